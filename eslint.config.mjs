@@ -1,0 +1,42 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Imports point one way: waits to jest to core, and polling to core. */
+const mayNotImport = (folder, ...others) => ({
+  files: [`src/${folder}/**`],
+  rules: {
+    '@typescript-eslint/no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          { regex: `^(\\.\\./)+(${others.join('|')})(/|$)` },
+          { regex: '/core/', message: 'Import the core through its index, the shared chunk.' },
+          { regex: '^(node:|@jest/|jest$|expect$)', allowTypeImports: folder !== 'core' },
+        ],
+      },
+    ],
+  },
+});
+
+export default [
+  { ignores: ['build', 'coverage', 'reports', '.stryker-tmp'] },
+  js.configs.recommended,
+  ...typescript.configs.recommended,
+  {
+    languageOptions: { globals: { ...globals.node, ...globals.jest } },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
+  {
+    files: ['src/**'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-floating-promises': 'error',
+    },
+  },
+  mayNotImport('core', 'jest', 'waits', 'polling'),
+  mayNotImport('jest', 'waits', 'polling'),
+  mayNotImport('waits', 'polling'),
+  mayNotImport('polling', 'jest', 'waits'),
+];

@@ -1,0 +1,111 @@
+// Builds the package into build/. Jest leaves frames under jest-*/build out of the stacks it prints.
+import { execFileSync } from 'node:child_process';
+import { rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { build } from 'esbuild';
+import ts from 'typescript';
+
+const require = createRequire(import.meta.url);
+const write = (name, lines) => writeFileSync(`build/${name}`, `${lines.join('\n')}\n`);
+
+// One file for each entry keeps the import fast under Jest. They share core.js, and so one TimeoutError.
+const shareCore = {
+  name: 'share-core',
+  setup(bundler) {
+    bundler.onResolve({ filter: /\/core$/ }, () => ({ path: './core.js', external: true }));
+  },
+};
+
+function bundle(name, entry, footer = '') {
+  return build({
+    entryPoints: [entry],
+    outfile: `build/${name}.js`,
+    bundle: true,
+    format: 'cjs',
+    platform: 'neutral',
+    target: 'es2022',
+    packages: 'external',
+    plugins: [shareCore],
+    footer: { js: footer },
+    logLevel: 'error',
+  });
+}
+
+/** The names that an entry exports, apart from `default`. */
+function readExports(entry) {
+  const program = ts.createProgram([entry], { noLib: true, types: [] });
+  const checker = program.getTypeChecker();
+  return checker
+    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))
+    .filter(({ name }) => name !== 'default')
+    .map((alias) => {
+      const { flags, declarations } = checker.getAliasedSymbol(alias);
+      return {
+        name: alias.name,
+        isValue: Boolean(flags & ts.SymbolFlags.Value),
+        isType: Boolean(flags & ts.SymbolFlags.Type),
+        parameters: declarations[0].typeParameters ?? [],
+      };
+    });
+}
+
+/** ES modules re-export the CommonJS build, so both have one implementation. */
+function writeEsm(name, exported, withDefault) {
+  const values = exported.filter(({ isValue }) => isValue).map((item) => item.name);
+  write(`${name}.mjs`, [
+    `import api from './${name}.js';`,
+    `export const { ${values.join(', ')} } = api;`,
+    ...(withDefault ? ['export default api;'] : []),
+  ]);
+}
+
+/** `require` gives the drop-in function itself, with every export on it. */
+function writeMainTypes(exported) {
+  const aliases = exported
+    .filter(({ isType }) => isType)
+    .map(({ name, parameters }) => {
+      const list = (text) => (parameters.length > 0 ? `<${parameters.map(text).join(', ')}>` : '');
+      return `  type ${name}${list((p) => p.getText())} = api.${name}${list((p) => p.name.text)};`;
+    });
+  write('index.d.ts', [
+    "import * as api from './types/index.js';",
+    'declare const waitForExpect: typeof api.waitForExpect & typeof api;',
+    'declare namespace waitForExpect {',
+    ...aliases,
+    '}',
+    'export = waitForExpect;',
+  ]);
+  write('index.d.mts', [
+    `export { ${exported.map(({ name }) => name).join(', ')} } from './types/index.js';`,
+    "export { waitForExpect as default } from './types/index.js';",
+  ]);
+}
+
+rmSync('build', { recursive: true, force: true });
+await Promise.all([
+  bundle('core', 'src/core/index.ts'),
+  bundle(
+    'index',
+    'src/index.ts',
+    'module.exports = Object.assign(module.exports.default, module.exports);',
+  ),
+  bundle('setup', 'src/setup.ts'),
+  // Without the __esModule mark, every loader gives polling.mjs the same default import.
+  bundle('polling', 'src/polling/index.ts', 'module.exports = { ...module.exports };'),
+]);
+execFileSync(
+  process.execPath,
+  [require.resolve('typescript/bin/tsc'), '-p', 'tsconfig.build.json'],
+  {
+    stdio: 'inherit',
+  },
+);
+
+const main = readExports('src/index.ts');
+writeEsm('index', main, true);
+writeMainTypes(main);
+writeEsm('polling', readExports('src/polling/index.ts'), false);
+for (const extension of ['d.ts', 'd.mts']) {
+  write(`polling.${extension}`, ["export * from './types/polling/index.js';"]);
+}
+write('setup.d.ts', ['export {};']);
