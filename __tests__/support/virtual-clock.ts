@@ -1,0 +1,52 @@
+import { BUILT_IN_SETTINGS, retry, type Clock, type Plan, type Progress } from '../../src/core';
+
+/** Runs the engine on an injected clock, which jumps to the next event once promises have run. */
+export function virtualTime() {
+  let now = 0;
+  const events = new Set<{ at: number; run: () => void }>();
+
+  const after = (ms: number, run: () => void) => {
+    const event = { at: now + Math.max(0, ms), run };
+    events.add(event);
+    return () => void events.delete(event);
+  };
+
+  async function drain() {
+    for (;;) {
+      await new Promise(setImmediate);
+      const [next] = [...events].sort((a, b) => a.at - b.at);
+      if (!next) return;
+      events.delete(next);
+      now = Math.max(now, next.at);
+      next.run();
+    }
+  }
+
+  async function run<T>(options: Partial<Plan<T>>, signal = new AbortController().signal) {
+    const plan = { ...BUILT_IN_SETTINGS, ...options } as Plan<T>;
+    const clock: Clock = {
+      elapsed: () => now,
+      expired: () => now >= plan.timeout,
+      sleep: ({ ms, holdUntil = Infinity }, wake) =>
+        after(Math.min(ms, plan.timeout - now, holdUntil - now), wake),
+      watchDeadline: (giveUp) => after(plan.timeout - now + 1, giveUp),
+      turn: (done) => after(0, done),
+    };
+    const progress: Progress = { attempts: 0, inFlight: false };
+    const times: number[] = [];
+    const callback: Plan<T>['callback'] = (context) => (times.push(now), plan.callback(context));
+    const ended = retry({ ...plan, callback }, clock, signal, progress)
+      .catch((error) => ({ error }))
+      .then((ending) => ({ ending, endedAt: now }));
+    await drain();
+    return { ...(await ended), times, progress };
+  }
+
+  return {
+    run,
+    after,
+    now: () => now,
+    stall: (ms: number) => void (now += ms),
+    sleep: (ms: number) => new Promise<void>((resolve) => after(ms, resolve)),
+  };
+}

@@ -1,0 +1,30 @@
+/** Attempts that may follow each other with no gap: enough for a file read or a request. */
+const FREE_ATTEMPTS = 6;
+/** One attempt is earned back in this many ms, which is therefore the gap in a busy process. */
+const REFILL_MS = 40;
+/** Early attempts may take this share of the time… */
+const TIME_SHARE = 0.25;
+/** …averaged over about this many ms. */
+const SHARE_WINDOW_MS = 60;
+
+/** Rations one wait's early attempts, by count and by their share of the time. */
+export class EagerBudget {
+  private recentAttempts = 0;
+  private lastEnd = -Infinity;
+  private paidUntil = -Infinity;
+
+  /** Records an attempt that ran from `start` to `end`. */
+  spend(start: number, end: number): void {
+    this.recentAttempts = Math.max(0, this.recentAttempts - (end - this.lastEnd) / REFILL_MS) + 1;
+    this.lastEnd = end;
+    this.paidUntil = Math.max(this.paidUntil, start - SHARE_WINDOW_MS) + (end - start) / TIME_SHARE;
+  }
+
+  /** The ms that must pass after `now` before another early attempt. */
+  rest(now: number): number {
+    // Doubling keeps the lag after a burst of activity in proportion to the burst's length.
+    const excess = this.recentAttempts - FREE_ATTEMPTS;
+    const gap = excess > 0 ? Math.min(2 ** excess, REFILL_MS) : 0;
+    return Math.max(0, this.lastEnd + gap - now, this.paidUntil - now);
+  }
+}

@@ -1,0 +1,115 @@
+import { checkTime } from './checks';
+import type { Clock, Pause } from './clock';
+import type { Callback, Settings } from './options';
+import { ask, outcomeOf, type Outcome } from './outcome';
+import { suspend, throwIfAborted } from './suspend';
+
+/** What to try, when to try it and what counts as success. The clock knows when to stop. */
+export interface Plan<T> extends Settings {
+  callback: Callback<T>;
+  /** Let the event loop turn before the first attempt. */
+  deferFirst?: boolean;
+  /** The time is not up before this many attempts were made. */
+  minAttempts?: number;
+  /** Any failure ends the wait. */
+  failFast?: boolean;
+}
+
+/** Where a wait stands. The engine keeps it current, so it can be read at any time. */
+export interface Progress {
+  attempts: number;
+  /** Whether the latest attempt has yet to settle. */
+  inFlight: boolean;
+  lastFailure?: Outcome;
+  /** When the current run of passes began, if the callback is passing. */
+  passingSince?: number;
+  onFailure?(failure: Outcome, elapsed: number): void;
+}
+
+/** Why a wait failed: its time or attempts ran out, or a failure was not to be retried. */
+export type Defeat = 'timeout' | 'maxAttempts' | 'final';
+
+export type Ending<T> = { value: T } | { defeat: Defeat };
+
+/** Whether a returned value counts as success. */
+export function accepts(plan: Pick<Settings, 'until'>, value: unknown): boolean {
+  return plan.until ? ask('until', plan.until, value) : value !== false;
+}
+
+function isFinal<T>(plan: Plan<T>, failure: Outcome): boolean {
+  if (plan.failFast) return true;
+  return 'error' in failure && !!plan.retryIf && !ask('retryIf', plan.retryIf, failure.error);
+}
+
+/**
+ * The retry loop. Rejects only if `signal` aborts or one of the plan's own functions throws;
+ * a callback that keeps failing is an `Ending`.
+ */
+export async function retry<T>(
+  plan: Plan<T>,
+  clock: Clock,
+  signal: AbortSignal,
+  progress: Progress,
+): Promise<Ending<T>> {
+  const sleep = (pause: Pause): Promise<void> => suspend(signal, (end) => clock.sleep(pause, end));
+  const turn = (): Promise<void> => suspend(signal, (end) => clock.turn(end));
+
+  if (plan.deferFirst) await turn();
+  if (plan.delay > 0) await sleep({ ms: plan.delay, eager: false });
+
+  for (let attempt = 1, delay = 0; ; attempt++) {
+    const isLast = attempt >= (plan.minAttempts ?? 1) && clock.expired();
+    // After a stall, timers that came due before the deadline have yet to run.
+    if (isLast && attempt > 1) await turn();
+    throwIfAborted(signal);
+
+    const startedAt = clock.elapsed();
+    const context = { attempt, elapsed: Math.floor(startedAt), delay, signal };
+    progress.attempts = attempt;
+    progress.inFlight = true;
+    const outcome = await outcomeOf(() => plan.callback(context), clock, signal);
+    throwIfAborted(signal);
+    if (!outcome) return { defeat: 'timeout' };
+    progress.inFlight = false;
+
+    let holdUntil: number | undefined;
+    if ('value' in outcome && accepts(plan, outcome.value)) {
+      if (plan.stableFor === 0) return outcome;
+      holdUntil = (progress.passingSince ??= clock.elapsed()) + plan.stableFor;
+      if (startedAt >= holdUntil) return outcome;
+    } else {
+      progress.passingSince = undefined;
+      progress.lastFailure = outcome;
+      progress.onFailure?.(outcome, startedAt);
+      if (isFinal(plan, outcome)) return { defeat: 'final' };
+    }
+    if (isLast) return { defeat: 'timeout' };
+    if (attempt === plan.maxAttempts) return { defeat: 'maxAttempts' };
+
+    const failure = holdUntil === undefined ? outcome : undefined;
+    delay = await prepareRetry(plan, clock, signal, attempt, failure);
+    await sleep({ ms: delay, eager: plan.eager, holdUntil });
+  }
+}
+
+/** Works out the next delay and tells `onRetry`. The deadline bounds both. */
+async function prepareRetry<T>(
+  { interval, onRetry }: Plan<T>,
+  clock: Clock,
+  signal: AbortSignal,
+  attempt: number,
+  failure: Outcome | undefined,
+): Promise<number> {
+  const call = async (option: () => unknown): Promise<unknown> => {
+    const outcome = (await outcomeOf(option, clock, signal)) ?? { value: 0 };
+    if ('error' in outcome) throw outcome.error;
+    return outcome.value;
+  };
+  const elapsed = Math.floor(clock.elapsed());
+  const delay =
+    typeof interval === 'number'
+      ? interval
+      : checkTime(await call(() => interval({ attempt, elapsed })), 'The result of interval');
+  if (failure && onRetry) await call(() => onRetry({ ...failure, attempt, elapsed, delay }));
+  return delay;
+}

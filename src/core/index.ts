@@ -1,0 +1,12 @@
+// The rest of src imports the core through this file, which is built as the one shared chunk.
+export * from './backoff';
+export * from './checks';
+export type * from './clock';
+export * from './eager-budget';
+export * from './engine';
+export * from './errors';
+export * from './options';
+export type { Outcome } from './outcome';
+export * from './suspend';
+export * from './timer';
+export * from './values';
