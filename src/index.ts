@@ -1,0 +1,16 @@
+export { TimeoutError, WAIT_FOREVER, backoff } from './core';
+export type {
+  AttemptContext,
+  BackoffOptions,
+  IntervalFunction,
+  RetryInfo,
+  WaitOptions,
+} from './core';
+export { configure, resetDefaults, type Defaults } from './jest/defaults';
+export { consistently, type ConsistentlyOptions } from './waits/consistently';
+export { customWaitFor, type CustomWaitForOptions } from './waits/custom-wait-for';
+export { eventually } from './waits/eventually';
+export type { EventuallyMatchers } from './waits/matchers';
+export { waitFor } from './waits/wait-for';
+export { waitForExpect, waitForExpect as default } from './waits/wait-for-expect';
+export { waitUntil } from './waits/wait-until';

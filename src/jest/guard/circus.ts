@@ -1,0 +1,147 @@
+// The one place that knows jest-circus's private state. Jest 29 gives a setup file no events, and
+// `afterEach` skips concurrent tests, so the moments that matter are read off the state itself.
+
+type Fn = (...args: unknown[]) => unknown;
+
+/** A test or a hook. */
+export interface Step {
+  type: string;
+  fn?: Fn;
+  parent: Block;
+  /** Paired with each of the step's errors, so it tells whose an error is. */
+  asyncError: Error;
+}
+
+export interface Test extends Step {
+  type: 'test';
+  errors: unknown[];
+  concurrent?: boolean;
+  failing?: boolean;
+  status?: string | null;
+}
+
+export interface Block {
+  type: 'describeBlock';
+  children: (Block | Test)[];
+  hooks: Step[];
+  parent?: Block;
+}
+
+interface State {
+  rootDescribeBlock: Block;
+  currentlyRunningTest: Test | null;
+  unhandledErrors: unknown[];
+  hasStarted: boolean;
+}
+
+/** The lifetime that a wait belongs to: a test with its `*Each` hooks, or a block. */
+export type Owner = Test | Block;
+
+export interface Listener {
+  /** Runs a test's or a hook's function. */
+  runStep(owner: Owner, run: () => unknown): unknown;
+  /** Jest's timeout has ended a step of `owner`. Errors to print beside that go in `errors`. */
+  onTimeout(owner: Owner, errors: unknown[], takesDone: boolean): void;
+  /** The owner's last step is over. Errors to fail it with go in `errors`. */
+  onEnd(owner: Owner, errors: unknown[]): void;
+}
+
+function findState(): State | undefined {
+  const key = Object.getOwnPropertySymbols(globalThis).find(
+    (symbol) => symbol.description === 'JEST_STATE_SYMBOL',
+  );
+  const state = key && (Reflect.get(globalThis, key) as Partial<State> | undefined);
+  const isKnown =
+    state?.hasStarted === false &&
+    Array.isArray(state.unhandledErrors) &&
+    state.currentlyRunningTest === null &&
+    isKnownBlock(state.rootDescribeBlock);
+  return isKnown ? (state as State) : undefined;
+}
+
+function isKnownBlock(block: Block | undefined): boolean {
+  return (
+    Array.isArray(block?.hooks) &&
+    Array.isArray(block.children) &&
+    block.children.every((child) =>
+      child.type === 'test'
+        ? Array.isArray(child.errors) && 'status' in child
+        : isKnownBlock(child),
+    )
+  );
+}
+
+function afterSet<T extends object>(target: T, key: keyof T, react: () => void): void {
+  let value = target[key];
+  Reflect.defineProperty(target, key, {
+    get: () => value,
+    set(next: T[keyof T]) {
+      value = next;
+      react();
+    },
+  });
+}
+
+function isTimeout(entry: unknown): entry is [string, Error] {
+  const error: unknown = Array.isArray(entry) ? entry[0] : undefined;
+  return typeof error === 'string' && error.startsWith('Exceeded timeout of');
+}
+
+/** Reports the run of this test file to `listener`. Gives the root block, if the state is as known. */
+export function followRun(listener: Listener): Block | undefined {
+  const state = findState();
+  if (!state) return undefined;
+  const running = new Map<Error, { owner: Owner; takesDone: boolean }>();
+  const seen = new WeakSet<object>();
+
+  const reportTimeouts = (errors: unknown[]): void => {
+    for (const entry of errors.filter(isTimeout)) {
+      const step = running.get(entry[1]);
+      if (step && !seen.has(entry)) listener.onTimeout(step.owner, errors, step.takesDone);
+      seen.add(entry);
+    }
+  };
+
+  const followStep = (step: Step): void => {
+    if (typeof step.fn !== 'function') return;
+    // A proxy keeps the function's length and kind, which Jest reads.
+    step.fn = new Proxy(step.fn, {
+      apply(fn, self, args) {
+        const test = step.type === 'test' ? (step as Test) : state.currentlyRunningTest;
+        const owner = (!step.type.endsWith('All') && test) || step.parent;
+        reportTimeouts(test?.errors ?? state.unhandledErrors);
+        running.set(step.asyncError, { owner, takesDone: fn.length > 0 });
+        return listener.runStep(owner, () => Reflect.apply(fn, self, args));
+      },
+    });
+  };
+
+  const followBlock = (block: Block): void => {
+    block.hooks.forEach(followStep);
+    const fn = (): void => {
+      reportTimeouts(state.unhandledErrors);
+      listener.onEnd(block, state.unhandledErrors);
+    };
+    block.hooks.push({ type: 'afterAll', fn, parent: block, asyncError: new Error() });
+    for (const child of block.children) {
+      if (child.type === 'describeBlock') followBlock(child);
+      else followTest(child);
+    }
+  };
+
+  const followTest = (test: Test): void => {
+    followStep(test);
+    afterSet(test, 'status', () => {
+      if (test.status !== 'done') return;
+      reportTimeouts(test.errors);
+      // A `test.failing` that has failed as it should may have done so before its `await`.
+      listener.onEnd(test, test.failing && test.errors.length === 0 ? [] : test.errors);
+    });
+  };
+
+  // By then every test and hook is defined, and none has run.
+  afterSet(state, 'hasStarted', () => {
+    if (isKnownBlock(state.rootDescribeBlock)) followBlock(state.rootDescribeBlock);
+  });
+  return state.rootDescribeBlock;
+}

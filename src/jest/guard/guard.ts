@@ -1,0 +1,69 @@
+import { asyncHooks } from '../host';
+import { followRun, type Listener, type Owner } from './circus';
+import { guardSlot } from './slot';
+import { Ward } from './ward';
+
+/** Knows which test or block each wait belongs to, and ends the wait with it. */
+class Guard implements Listener {
+  /** Has an entry for each owner that is under way. */
+  private readonly wards = new Map<Owner, Set<Ward>>();
+  private readonly concurrentTest = asyncHooks && new asyncHooks.AsyncLocalStorage<Owner>();
+  private latest?: Owner;
+
+  runStep(owner: Owner, run: () => unknown): unknown {
+    this.begin(owner);
+    if (owner.type === 'test' && owner.concurrent && this.concurrentTest) {
+      return this.concurrentTest.run(owner, run);
+    }
+    this.latest = owner;
+    return run();
+  }
+
+  onTimeout(owner: Owner, errors: unknown[], takesDone: boolean): void {
+    for (const ward of this.wards.get(owner) ?? []) {
+      // The rejection lets `finally` blocks run. With `done`, nothing would handle it.
+      if (ward.isRunning && ward.isAwaited) errors.push(ward.interrupt(!takesDone));
+    }
+  }
+
+  onEnd(owner: Owner, errors: unknown[]): void {
+    for (const ward of this.wards.get(owner) ?? []) {
+      if (!ward.isAwaited) errors.push(ward.notAwaitedError());
+      ward.stopQuietly();
+    }
+    this.wards.delete(owner);
+    if (!owner.parent) this.concurrentTest?.disable();
+  }
+
+  begin(owner: Owner): void {
+    if (!this.wards.has(owner)) this.wards.set(owner, new Set());
+  }
+
+  /** The wards of the innermost owner under way around the calling code. */
+  currentWards(root: Owner): Set<Ward> | undefined {
+    const concurrent = this.concurrentTest?.getStore();
+    let owner: Owner | undefined = concurrent ?? this.latest;
+    while (owner && !this.wards.has(owner)) owner = owner.parent;
+    return this.wards.get(owner ?? root);
+  }
+}
+
+export function installGuard(): void {
+  if (guardSlot.watch) return;
+  const guard = new Guard();
+  const root = followRun(guard);
+  if (!root) return;
+  guard.begin(root);
+  guardSlot.watch = (wait, result) => {
+    const wards = guard.currentWards(root);
+    if (!wards) return result;
+    const ward = new Ward(wait, result);
+    wards.add(ward);
+    // A test may run any number of waits, so those with nothing left to check are let go.
+    const release = (): void => {
+      if (ward.isAwaited) wards.delete(ward);
+    };
+    result.then(release, release);
+    return ward.promise;
+  };
+}

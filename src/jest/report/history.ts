@@ -1,0 +1,34 @@
+const KEPT_FIRST = 3;
+const KEPT_LAST = 5;
+
+interface Sighting {
+  firstAt: number;
+  count: number;
+}
+
+/** A wait's distinct failures in the order they first came. Only the first and last few are kept. */
+export class History {
+  private readonly sightings = new Map<string, Sighting>();
+  private omitted = 0;
+
+  record(gist: string, elapsed: number): void {
+    const sighting = this.sightings.get(gist) ?? { firstAt: elapsed, count: 0 };
+    sighting.count++;
+    this.sightings.set(gist, sighting);
+    if (this.sightings.size <= KEPT_FIRST + KEPT_LAST) return;
+    const [oldestGist, oldest] = [...this.sightings][KEPT_FIRST]!;
+    this.sightings.delete(oldestGist);
+    this.omitted += oldest.count;
+  }
+
+  lines(): string[] {
+    const sightings = [...this.sightings];
+    const width = String(Math.round(sightings.at(-1)?.[1].firstAt ?? 0)).length;
+    const lines = sightings.map(([gist, { firstAt, count }]) => {
+      const time = String(Math.round(firstAt)).padStart(width);
+      return `  ${time} ms  ${gist}${count > 1 ? `  (${count} times)` : ''}`;
+    });
+    if (this.omitted > 0) lines.splice(KEPT_FIRST, 0, `  … and ${this.omitted} more …`);
+    return lines;
+  }
+}

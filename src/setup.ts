@@ -1,0 +1,3 @@
+import { installGuard } from './jest/guard/guard';
+
+installGuard();
