@@ -1,0 +1,76 @@
+import { join } from 'node:path';
+import { fixtures, JESTS, project, ROOT } from '../support/project';
+
+const guard = 'jest-wait-for/setup';
+
+describe.each(JESTS)('Jest $version', ({ home }) => {
+  test('--detectOpenHandles finds nothing after a wait passes, fails or is aborted', () => {
+    const { status, output, passed } = project(fixtures('handles.test.js')).jest(home, [
+      '--detectOpenHandles',
+    ]);
+    expect([status, passed.length]).toEqual([0, 8]);
+    expect(output).not.toMatch(/open handle/);
+  });
+
+  test('native ESM, with injectGlobals: false', () => {
+    const config = { injectGlobals: false, testMatch: ['**/*.mjs'], setupFilesAfterEnv: [guard] };
+    const suite = project(fixtures('no-globals.test.mjs'), config);
+    const { passed, failed } = suite.jest(home, [], { NODE_OPTIONS: '--experimental-vm-modules' });
+    expect(failed).toEqual({ 'FAILS forgotten': [expect.stringContaining('never awaited')] });
+    expect(passed).toHaveLength(3);
+  });
+
+  test.each([
+    ['node', false],
+    ['node', true],
+    ['jsdom', false],
+    ['jsdom', true],
+  ])('enableGlobally in %s, legacy: %s', (testEnvironment, legacyFakeTimers) => {
+    const config = { testEnvironment, fakeTimers: { enableGlobally: true, legacyFakeTimers } };
+    const { failed, passed } = project(fixtures('global-timers.test.js'), config).jest(home);
+    expect([failed, passed.length]).toEqual([{}, 1]);
+  });
+
+  test('React, with Testing Library’s asyncWrapper', () => {
+    const config = {
+      modulePaths: [join(ROOT, 'node_modules')],
+      setupFilesAfterEnv: [guard],
+      testTimeout: 30_000,
+    };
+    const { failed, passed } = project(fixtures('react.test.js'), config).jest(home);
+    expect([failed, passed.length]).toEqual([{}, 6]);
+  });
+
+  // Each reshapes the state as the package sees it, and leaves Jest itself able to run.
+  test.each([
+    [
+      'missing',
+      `const { getOwnPropertySymbols } = Object;
+       Object.getOwnPropertySymbols = (o) => (o === globalThis ? [] : getOwnPropertySymbols(o));
+       const symbolFor = Symbol.for;
+       Symbol.for = (key) => symbolFor(key.replace('$$jest', 'moved'));
+       delete process.getActiveResourcesInfo;
+       delete process.getBuiltinModule;`,
+    ],
+    [
+      'reshaped',
+      `const key = Object.getOwnPropertySymbols(globalThis).find((s) => /JEST_STATE/.test(s.description));
+       delete globalThis[key].hasStarted;
+       expect.getState().assertionCalls = '0';
+       delete expect.getState().snapshotState._updateSnapshot;`,
+    ],
+  ])("with Jest's private state %s, a wait is a plain wait", (_, sabotage) => {
+    const files = {
+      'sabotage.js': sabotage,
+      'plain.test.js': `const { waitFor } = require('jest-wait-for');
+        test('passes', () => waitFor(({ attempt }) => expect(attempt).toBe(3)));
+        test('is not guarded', () => void waitFor(() => true));
+        test('fails', () => waitFor(() => expect(1).toBe(2), 10));`,
+    };
+    const { passed, failed } = project(files, {
+      setupFilesAfterEnv: ['./sabotage.js', guard],
+    }).jest(home);
+    expect(passed).toEqual(['passes', 'is not guarded']);
+    expect(failed).toEqual({ fails: [expect.stringMatching(/Received: 1[^]*Waited/)] });
+  });
+});

@@ -1,0 +1,56 @@
+import { fixtures, JESTS, project } from '../support/project';
+
+const setupFilesAfterEnv = ['jest-wait-for/setup'];
+const text = expect.stringMatching;
+const timedOut = (gist: string) => [
+  text(/Exceeded timeout/),
+  text(
+    new RegExp(
+      `${gist}[^]*still running when Jest's timeout[^]*Waited \\d+ ms[^]*timeout is 60000 ms`,
+    ),
+  ),
+];
+const forgotten = [text(/^Error: This wait was never awaited/)];
+
+describe.each(JESTS)('Jest $version', ({ home }) => {
+  const run = (name: string) => project(fixtures(name), { setupFilesAfterEnv }).jest(home);
+
+  test('fails the right tests for the right reasons, and no others', () => {
+    const { failed, passed, output } = run('guard.test.js');
+    expect(failed).toEqual({
+      'FAILS timeout': timedOut('Received: "stuck"'),
+      'FAILS timeout with done': timedOut('The wait had not passed'),
+      'FAILS beforeEach timeout': timedOut('in beforeEach'),
+      'FAILS afterEach timeout': timedOut('in afterEach'),
+      'FAILS beforeAll timeout': timedOut('in beforeAll'),
+      'FAILS forgotten': forgotten,
+      'FAILS forgotten, though it passed': forgotten,
+      'FAILS forgotten, and it failed': forgotten,
+      'FAILS forgotten after resetModules': forgotten,
+    });
+    expect(passed).toHaveLength(15);
+    expect(output).toMatch(/> \d+ \|.*forgotten here/);
+    expect(output).toContain('Received: "failed early"');
+    expect(output).not.toMatch(/failed to run|did not exit|torn down/);
+  });
+
+  test('tells concurrent tests apart', () => {
+    const { failed, passed } = run('guard-concurrent.test.js');
+    expect(failed).toEqual({ 'FAILS forgotten': forgotten, 'FAILS timeout': timedOut('stuck') });
+    expect(passed).toHaveLength(4);
+  });
+
+  test('starts afresh at each retry', () => {
+    expect(run('guard-retry.test.js')).toMatchObject({
+      status: 0,
+      passed: ['passes at its third run'],
+    });
+  });
+
+  test('fails the file for a wait that belongs to no test', () => {
+    const { status, output } = run('guard-blocks.test.js');
+    expect(status).toBe(1);
+    expect(output).toContain('Received: "in afterAll"');
+    expect(output).toMatch(/never awaited[^]*guard-blocks.test.js:4/);
+  });
+});

@@ -1,0 +1,78 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+
+export const ROOT = join(__dirname, '../..');
+
+export const JESTS = [
+  { version: 29, home: join(ROOT, 'compat/jest29') },
+  { version: 30, home: ROOT },
+];
+
+const folders: string[] = [];
+afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
+interface Results {
+  snapshot: Record<string, number>;
+  testResults: {
+    assertionResults: { title: string; status: string; failureMessages: string[] }[];
+  }[];
+}
+
+/** A project outside the checkout, with the built package installed. */
+export function project(files: Record<string, string>, config: object = {}) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'project-')));
+  folders.push(folder);
+  const write = (name: string, text: string) => {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  };
+  const read = (name: string) =>
+    existsSync(join(folder, name)) ? readFileSync(join(folder, name), 'utf8') : undefined;
+
+  for (const name of ['build', 'package.json']) {
+    cpSync(join(ROOT, name), join(folder, 'node_modules/jest-wait-for', name), { recursive: true });
+  }
+  const jest = { transform: {}, cacheDirectory: join(folder, 'node_modules/.cache'), ...config };
+  write('package.json', JSON.stringify({ jest }));
+  for (const [name, text] of Object.entries(files)) write(name, text);
+
+  function node(args: string[], env: object = {}) {
+    const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+      cwd: folder,
+      encoding: 'utf8',
+      timeout: 55_000,
+      env: { ...process.env, CI: undefined, JEST_WORKER_ID: undefined, FORCE_COLOR: '0', ...env },
+    });
+    return { status, output: stdout + stderr };
+  }
+
+  function runJest(home: string, args: string[] = [], env: object = {}) {
+    const bin = join(home, 'node_modules/jest/bin/jest.js');
+    const outputFile = 'node_modules/results.json';
+    rmSync(join(folder, outputFile), { force: true });
+    const common = ['--ci=false', '--reporters=default', '--json', `--outputFile=${outputFile}`];
+    const run = node([bin, ...common.slice(args.includes('--ci') ? 1 : 0), ...args], env);
+    if (!read(outputFile)) throw new Error(`Jest wrote no results:\n${run.output}`);
+    const results: Results = JSON.parse(read(outputFile)!);
+    const tests = results.testResults.flatMap((file) => file.assertionResults);
+    const failed = tests.filter((test) => test.status === 'failed');
+    return {
+      ...run,
+      snapshot: results.snapshot,
+      passed: tests.filter((test) => test.status === 'passed').map((test) => test.title),
+      /** The error messages of each failed test, by its title. */
+      failed: Object.fromEntries(failed.map((test) => [test.title, test.failureMessages])),
+    };
+  }
+
+  return { folder, read, write, node, jest: runJest };
+}
+
+/** Reads files from __tests__/fixtures, for `project`. */
+export function fixtures(...names: string[]) {
+  const read = (name: string) => readFileSync(join(__dirname, '../fixtures', name), 'utf8');
+  return Object.fromEntries(names.map((name) => [name, read(name)]));
+}
