@@ -1,0 +1,5 @@
+module.exports = {
+  transform: {},
+  // The guard first, then this suite's own defaults.
+  setupFilesAfterEnv: ['jest-wait-for/setup', '<rootDir>/jest.setup.js'],
+};

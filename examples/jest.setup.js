@@ -1,0 +1,3 @@
+const { configure } = require('jest-wait-for');
+
+configure({ timeout: 3000 });
