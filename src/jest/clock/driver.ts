@@ -6,11 +6,11 @@ import type { FakeTimers } from './fake-timers';
 import { findInstalledTimers } from './installed-timers';
 import type { Gait, News, Passenger } from './passenger';
 import { realIoInFlight } from './real-io';
-import { now, soon, turn } from './real-timers';
+import { now, settle, soon } from './real-timers';
 
 /**
- * Fake timers that are each followed by a whole real turn, about a millisecond, in which React and
- * the like finish on real 0 ms timers. Later ones get a quick turn, so that dense timers stay cheap.
+ * Fake timers after each of which real 0 ms timers, such as React's, are waited for. That can take
+ * a millisecond, which dense timers cannot afford for ever.
  */
 const CAREFUL_RUNS = 100;
 /** Bounds how stale the fake clock gets while it follows real time. */
@@ -105,7 +105,7 @@ export class Driver {
       // Real work may be all that the waits needed, so they look before any time is skipped.
       this.pace = undefined;
       this.tell('settled');
-      return this.schedule(turn);
+      return this.schedule(settle);
     }
     if (passengers.filter((passenger) => passenger.alight()).length > 0) return;
 
@@ -141,7 +141,7 @@ export class Driver {
     const ran = this.stepper.step(limit);
     if (ran) this.tell('timer');
     const isCareful = ran && !this.stepper.midInstant && this.runs++ < CAREFUL_RUNS;
-    this.schedule(isCareful ? turn : soon);
+    this.schedule(isCareful ? settle : soon);
   }
 
   /** Sleeps in real time, until `ms` have passed or something runs. */

@@ -1,5 +1,5 @@
 // The real clock, whatever a test mocks before or after this file loads.
-import { startAlarm, startTimer, type Cancel, type Timers } from '../../core';
+import { ignore, startAlarm, startTimer, type Cancel, type Timers } from '../../core';
 import { nodeProcess } from '../host';
 
 type Host = Pick<
@@ -63,6 +63,26 @@ export function soon(callback: () => void): Cancel {
 export function turn(callback: () => void): Cancel {
   let cancel = after(0, () => (cancel = soon(callback)));
   return () => cancel();
+}
+
+/** Like `turn`, but saves its millisecond when no 0 ms timer or immediate is pending. */
+export function settle(callback: () => void): Cancel {
+  let cancel = soon(() => (hasShortWork() ? (cancel = turn(callback)) : callback()));
+  return () => cancel();
+}
+
+/** Node links the timers of one delay in a ring with their list. Where it does not, assume work. */
+function hasShortWork(): boolean {
+  const { setTimeout, clearTimeout } = timers;
+  const probe = setTimeout(ignore, 0);
+  const { _idleNext: next, _idlePrev: previous } = probe as {
+    _idleNext?: object;
+    _idlePrev?: object;
+  };
+  clearTimeout(probe);
+  return (
+    !next || next !== previous || !!nodeProcess?.getActiveResourcesInfo?.().includes('Immediate')
+  );
 }
 
 /** Calls back when something else wakes the event loop. Never, where that cannot be seen. */

@@ -1,0 +1,137 @@
+// Measures this package beside its peers, each in its own runner, and prints Markdown tables.
+import { execFileSync } from 'node:child_process';
+import { cpSync, readFileSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { join } from 'node:path';
+
+const here = import.meta.dirname;
+const resultsFile = join(here, 'node_modules/.results.json');
+
+// Installed like the peers, so that Jest loads it as it would for a user.
+for (const name of ['build', 'package.json']) {
+  cpSync(join(here, '..', name), join(here, 'node_modules/jest-wait-for', name), {
+    recursive: true,
+  });
+}
+
+function jest(file, testEnvironment = 'node') {
+  const config = JSON.stringify({ rootDir: here, testRegex: file, testEnvironment, transform: {} });
+  return ['--expose-gc', join(here, '../node_modules/jest/bin/jest.js'), '-i', '--config', config];
+}
+
+function run(args, library, measures = [], interval = '') {
+  const env = { BENCH_LIBRARY: library, BENCH_MEASURES: measures.join(), BENCH_INTERVAL: interval };
+  execFileSync(process.execPath, args, {
+    cwd: here,
+    env: { ...process.env, ...env, BENCH_RESULTS: resultsFile },
+    stdio: 'pipe',
+  });
+  return JSON.parse(readFileSync(resultsFile, 'utf8'));
+}
+
+function importTime(library) {
+  const times = Array.from({ length: 9 }, () => run(jest('import.jest'), library));
+  return times.sort((a, b) => a - b)[4];
+}
+
+const REAL = ['mix', 'busy', 'idle', 'costlyCallback', 'otherProcess'];
+const FAKE = ['farTimer', 'fakeFailure'];
+
+// wait-for-expect does not move a fake clock, and Testing Library needs a DOM.
+const PEERS = [
+  ['wait-for-expect', jest('waits.jest'), 'wait-for-expect', REAL],
+  [
+    'Testing Library',
+    jest('waits.jest', 'jsdom'),
+    '@testing-library/dom',
+    [...REAL, ...FAKE, 'domChange'],
+  ],
+  [
+    'vi.waitFor',
+    ['node_modules/vitest/vitest.mjs', 'run', '--root', here],
+    'vitest',
+    [...REAL, ...FAKE],
+  ],
+];
+
+console.error('Measuring jest-wait-for');
+const ours = {
+  ...run(jest('waits.jest'), 'jest-wait-for', [...REAL, ...FAKE, 'scale', 'heap']),
+  ...run(jest('waits.jest', 'jsdom'), 'jest-wait-for', ['domChange']),
+  import: importTime('jest-wait-for'),
+};
+const peers = PEERS.map(([name, args, library, measures]) => {
+  console.error(`Measuring ${name}`);
+  const imported = library === 'vitest' ? {} : { import: importTime(library) };
+  return {
+    name,
+    atDefault: { ...run(args, library, measures), ...imported },
+    atOne: run(args, library, measures, '1'),
+  };
+});
+
+const ROWS = {
+  lag: 'Mean lag on the mix, ms',
+  mixAttempts: 'Attempts on the mix',
+  busyAttempts: 'Attempts, busy process',
+  idleAttempts: 'Attempts, idle process, ten at once',
+  share: 'Time in 20 ms attempts, %',
+  farTimer: 'Timer 30 fake seconds away, ms',
+  import: 'Import, ms',
+  otherProcess: 'Lag behind another process, ms',
+  fakeFailure: 'Failing under fake timers, ms',
+  domChange: 'Lag behind a DOM change, ms',
+};
+
+const figure = (value) => (value === undefined ? '–' : String(Number(value.toPrecision(3))));
+
+function ratio(value, baseline) {
+  return value < baseline
+    ? `${figure(baseline / value)}× less`
+    : `${figure(value / baseline)}× more`;
+}
+
+function table(header, rows) {
+  const lines = [header, header.map(() => '---'), ...rows];
+  console.log(`\n${lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`);
+}
+
+function compare(setting, withOurs) {
+  const rows = Object.entries(ROWS).flatMap(([key, label]) => {
+    const values = peers.map((peer) => peer[setting][key]);
+    const best = Math.min(...values.filter((value) => value !== undefined));
+    if (best === Infinity) return [];
+    return [
+      [
+        label,
+        ...(withOurs ? [figure(ours[key])] : []),
+        ...values.map(figure),
+        ratio(ours[key], best),
+      ],
+    ];
+  });
+  const names = peers.map((peer) => peer.name);
+  table(
+    ['Measure', ...(withOurs ? ['jest-wait-for'] : []), ...names, 'Ours to the best peer'],
+    rows,
+  );
+}
+
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
+console.log('\nEach at its default interval:');
+compare('atDefault', true);
+console.log('\nThe peers at interval: 1:');
+compare('atOne', false);
+table(
+  ['Measure', 'Value', 'Against', 'Ratio'],
+  [
+    ['Import, ms, against @testing-library/dom', ours.import, peers[1].atDefault.import],
+    ['µs per wait, 10,000 at once against 1,000', ours.many, ours.few],
+    ['Heap, MiB, after 100,000 failed attempts against 10,000', ours.heapLate, ours.heapEarly],
+  ].map(([label, value, baseline]) => [
+    label,
+    figure(value),
+    figure(baseline),
+    ratio(value, baseline),
+  ]),
+);
