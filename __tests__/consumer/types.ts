@@ -1,0 +1,44 @@
+// Compiled against the installed package, as CommonJS and as an ES module, with no Jest types.
+import waitForExpect, { backoff, configure, consistently, customWaitFor } from 'jest-wait-for';
+import { TimeoutError, waitFor, waitUntil, type WaitOptions } from 'jest-wait-for';
+import { Poller, sleep, type PollerOptions } from 'jest-wait-for/polling';
+import 'jest-wait-for/setup';
+
+type Same<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function resolves<Expected>(): <Actual>(
+  promise: Promise<Actual>,
+  ...mismatch: Same<Actual, Expected> extends true ? [] : [never]
+) => void;
+declare const maybe: string | number | null;
+declare const flag: boolean;
+
+resolves<void>()(waitFor(() => {}));
+resolves<number>()(waitFor(async ({ attempt }) => flag && attempt, 100, 10));
+resolves<boolean>()(waitFor(() => flag, { until: (value) => !value }));
+resolves<string>()(
+  waitFor(() => maybe, { until: (value): value is string => typeof value === 'string' }),
+);
+resolves<string | number>()(waitFor(() => maybe, { until: (value) => value !== null }));
+resolves<string | number>()(waitUntil(() => maybe, { interval: backoff({ initial: 1 }) }));
+resolves<boolean>()(customWaitFor(async () => flag));
+resolves<void>()(consistently(() => flag, { duration: 5 }));
+resolves<void>()(waitForExpect(async () => {}, 100, 10));
+resolves<void>()(sleep());
+
+const options: WaitOptions = { timeout: '100', onRetry: ({ error, delay }) => [error, delay] };
+configure(options);
+waitForExpect.defaults.timeout *= 2;
+
+export const error: TimeoutError = new TimeoutError('late', { cause: 1 });
+const pollerOptions: PollerOptions<number> = {
+  fetch: async () => 1,
+  onChange: (n) => n.toFixed(),
+  intervalMs: 1,
+};
+export const poller: Poller<number> = Poller.create(pollerOptions);
+
+// @ts-expect-error an unknown option
+waitFor(() => {}, { timeOut: 1 });
+// @ts-expect-error a promise in place of the callback
+waitFor(Promise.resolve());
