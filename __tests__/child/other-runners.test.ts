@@ -1,0 +1,42 @@
+import { join } from 'node:path';
+import { fixtures, project, ROOT } from '../support/project';
+
+test('node:test', () => {
+  const { status, output } = project(fixtures('node-test.mjs')).node([
+    '--test-reporter=tap',
+    'node-test.mjs',
+  ]);
+  expect(output).toContain('# pass 3');
+  expect(status).toBe(0);
+});
+
+test('Vitest, with its fake timers', () => {
+  const vitest = join(ROOT, 'node_modules/vitest/vitest.mjs');
+  const { status, output } = project(fixtures('vitest.test.mjs')).node(
+    [vitest, 'run', '--globals'],
+    { NO_COLOR: 1 },
+  );
+  expect(output).toMatch(/Tests +3 passed/);
+  expect(status).toBe(0);
+});
+
+test('the entries export what the design names, and the main one loads no other package', () => {
+  const script = `const main = require('jest-wait-for');
+    const loaded = Object.keys(require.cache).map((file) => path.basename(file));
+    const polling = require('jest-wait-for/polling');
+    Promise.all([import('jest-wait-for'), import('jest-wait-for/polling')]).then((esm) => {
+      const names = [main, polling, ...esm].map((api) => Object.keys(api).sort().join(' '));
+      const errors = new Set([main, polling, ...esm].map((api) => api.TimeoutError)).size;
+      console.log(JSON.stringify({ loaded, names, errors, same: main === main.default && main === esm[0].default }));
+    });`;
+  const { output } = project({}).node(['-e', script], { NODE_PATH: join(ROOT, 'node_modules') });
+  const main = (extra: string) =>
+    `TimeoutError WAIT_FOREVER backoff configure consistently customWaitFor default ${extra}eventually resetDefaults waitFor waitForExpect waitUntil`;
+  const polling = 'Poller TimeoutError backoff poll sleep sleepUntil timeout';
+  expect(JSON.parse(output)).toEqual({
+    loaded: ['index.js', 'core.js'],
+    names: [main('defaults '), polling, main(''), polling],
+    errors: 1,
+    same: true,
+  });
+});
