@@ -164,7 +164,7 @@ describe('the error', () => {
 
   test('is labelled without a message or a stack too', async () => {
     const bare = Object.assign(new Error(), { stack: undefined });
-    expect((await fail(bare, 'label')).stack).toMatch(/^label: \n/);
+    expect((await fail(bare, 'label')).stack).toMatch(/^label: Error\n/);
   });
 
   test('if frozen and to be labelled, is the cause of a new one', async () => {

@@ -168,6 +168,26 @@ describe.each([
       expect(moved()).toBeGreaterThanOrEqual(3_600_000);
     });
 
+    test.each([1, 3])(
+      "callbacks' own I/O does not keep the clock from skipping (%i at once)",
+      async (count) => {
+        const isSet = flagAfter(3_600_000);
+        const callback = jest.fn(() => readFile(__filename).then(isSet));
+        await Promise.all(Array.from({ length: count }, () => waitFor(callback, patient)));
+        expect(callback.mock.calls.length / count).toBeLessThan(30);
+      },
+    );
+
+    test('a real reply is seen before the clock skips on', async () => {
+      setTimeout(() => {}, 3_600_000);
+      let reads = 0;
+      void (async () => {
+        for (; reads < 10; reads++) await readFile(__filename);
+      })();
+      await waitFor(() => reads === 10, patient);
+      expect(jest.getTimerCount()).toBe(1);
+    });
+
     test('a real reply beats its fake abort timer', async () => {
       const { client, server, close } = await socketPair();
       let result = 'pending';
@@ -244,6 +264,14 @@ describe.each([
       const isSet = flagAfter(300);
       const ends = await Promise.allSettled([waitFor(isSet, 50), waitFor(isSet, 1000)]);
       expect(ends.map((end) => end.status)).toEqual(['rejected', 'fulfilled']);
+    });
+
+    test('one wait sees what follows the end of another before the clock moves on', async () => {
+      let isDone = false;
+      setTimeout(() => {}, 200);
+      const first = waitFor(flagAfter(100)).then(() => (isDone = true));
+      await Promise.all([waitFor(() => isDone), first]);
+      expect(moved()).toBe(100);
     });
 
     test('a wait inside a wait', async () => {

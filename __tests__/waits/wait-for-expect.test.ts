@@ -160,6 +160,13 @@ describe('under fake timers', () => {
     expect(expectation).toHaveBeenCalledTimes(5);
   });
 
+  test('does not jump to a legacy timer past the timeout during an attempt', async () => {
+    jest.useFakeTimers({ legacyFakeTimers: true });
+    const isSet = flagAfter(3_600_000);
+    await ours(() => realSleep(20), 1000);
+    expect(isSet()).toBe(false);
+  });
+
   test('does not cut a slow real expectation short', async () => {
     const { close } = await socketPair();
     const expectation = jest.fn(() => realSleep(60));

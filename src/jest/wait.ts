@@ -41,7 +41,6 @@ export class Wait<T> implements GuardedWait {
   async run(): Promise<T> {
     const { plan, controller } = this;
     throwIfAborted(plan.signal);
-    throwIfAborted(controller.signal);
     const { signal, callback } = plan;
     const unsubscribe = signal && onAbort(signal, () => controller.abort(signal.reason));
     const clock = (this.clock = new WaitClock(plan, (error) => controller.abort(error)));

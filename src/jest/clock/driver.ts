@@ -34,6 +34,9 @@ export class Driver {
   private cancel?: Cancel;
   private isResting = false;
   private isSkipping = false;
+  /** Since the last skip began, something has happened other than the attempts' own I/O. */
+  private hasUnseenWork = true;
+  private hasLostPassenger = false;
   private runs = 0;
   /** Ties fake time to real time while the one follows the other. */
   private pace?: { offset: number; newestTimer: number };
@@ -59,8 +62,7 @@ export class Driver {
 
   remove(passenger: Passenger): void {
     this.passengers.delete(passenger);
-    // The code that awaited it runs now.
-    this.tell('settled');
+    this.hasLostPassenger = true;
     if (this.passengers.size > 0) return this.resume();
     this.cancel?.();
     drivers.delete(this.identity);
@@ -92,6 +94,9 @@ export class Driver {
     }
     if (passengers.some((passenger) => !passenger.ride)) return;
     if (this.stepper.midInstant) return this.move(0);
+    // The code that awaited it has run since.
+    if (this.hasLostPassenger) this.tell('settled');
+    this.hasLostPassenger = false;
 
     const patience = -least(passengers, (passenger) => -passenger.patience());
     const isHeld = patience > 0 && this.timers.isBeingAdvanced();
@@ -99,14 +104,7 @@ export class Driver {
     const horizon = least(passengers, (passenger) => passenger.horizon());
     const gait = isHeld ? 'follow' : this.chooseGait(next, horizon, patience);
 
-    const startsSkipping = gait !== 'follow' && !this.isSkipping;
-    this.isSkipping = gait !== 'follow';
-    if (startsSkipping) {
-      // Real work may be all that the waits needed, so they look before any time is skipped.
-      this.pace = undefined;
-      this.tell('settled');
-      return this.schedule(settle);
-    }
+    if (this.pausesBeforeSkip(gait, passengers)) return this.schedule(settle);
     if (passengers.filter((passenger) => passenger.alight()).length > 0) return;
 
     const room = isHeld ? 0 : least(passengers, (passenger) => passenger.room(gait));
@@ -127,6 +125,18 @@ export class Driver {
     return patience > 0 || horizon === Infinity ? 'follow' : 'empty';
   }
 
+  /** Real work may be all that the waits needed, so they look before any time is skipped. */
+  private pausesBeforeSkip(gait: Gait, passengers: Passenger[]): boolean {
+    const wasSkipping = this.isSkipping;
+    this.isSkipping = gait !== 'follow';
+    if (!this.isSkipping) this.hasUnseenWork ||= passengers.every(({ ride }) => ride?.sleep);
+    if (!this.isSkipping || wasSkipping) return false;
+    if (this.hasUnseenWork) this.tell('settled');
+    this.hasUnseenWork = false;
+    this.pace = undefined;
+    return true;
+  }
+
   /** How far the fake clock lags real time. */
   private realTimeOwed(): number {
     const newestTimer = this.timers.newestTimer();
@@ -140,6 +150,7 @@ export class Driver {
   private move(limit: number): void {
     const ran = this.stepper.step(limit);
     if (ran) this.tell('timer');
+    this.hasUnseenWork ||= ran;
     const isCareful = ran && !this.stepper.midInstant && this.runs++ < CAREFUL_RUNS;
     this.schedule(isCareful ? settle : soon);
   }

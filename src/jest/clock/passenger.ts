@@ -46,7 +46,8 @@ export class Passenger {
   }
 
   tell(news: News): void {
-    this.news.add(news);
+    // During an attempt, activity is most likely the attempt's own.
+    if (news !== 'activity' || this.ride?.sleep) this.news.add(news);
   }
 
   /** Fake time to the end of the wait. A timer beyond it is not worth skipping towards. */
@@ -63,7 +64,7 @@ export class Passenger {
   /** How far the fake clock may move. */
   room(gait: Gait): number {
     const sleep = this.ride?.sleep;
-    if (!sleep) return this.mayOverrun() ? Infinity : this.horizon();
+    if (!sleep) return this.mayOverrun() && gait === 'follow' ? Infinity : this.horizon();
     const elapsed = this.deadline.elapsed();
     let stride = Math.max(0, sleep.dueAt - elapsed);
     if (sleep.eager && this.earlyLooks < MOST_EARLY_LOOKS && gait === 'toTimer') stride = Infinity;

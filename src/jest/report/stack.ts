@@ -26,7 +26,10 @@ function write(error: Error, key: 'message' | 'stack', value: string): boolean {
   return Reflect.defineProperty(error, key, { value, writable: true, configurable: true });
 }
 
-type Text = Pick<Error, 'message' | 'stack'>;
+interface Text {
+  message: string;
+  stack: string;
+}
 
 const annotations = shared(
   'annotations',
@@ -36,12 +39,13 @@ const annotations = shared(
 /** The error's text without an earlier wait's report. A label from a nested wait stays. */
 function textOf(error: Error, waitStartedAt: number): Text {
   const earlier = annotations.get(error);
-  if (!earlier || earlier.written !== error.stack)
-    return { message: error.message, stack: error.stack };
-  return earlier.at > waitStartedAt ? earlier.labelled : earlier.original;
+  if (earlier && earlier.written === error.stack) {
+    return earlier.at > waitStartedAt ? earlier.labelled : earlier.original;
+  }
+  return { message: error.message, stack: String(error.stack ?? error) };
 }
 
-function withLabel({ message, stack = '' }: Text, label: string | undefined): Required<Text> {
+function withLabel({ message, stack }: Text, label: string | undefined): Text {
   if (!label || message.startsWith(`${label}: `)) return { message, stack };
   const start = message ? stack.indexOf(`: ${message}`) : -1;
   const at = start < 0 ? 0 : start + ': '.length;
