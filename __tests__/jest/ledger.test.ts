@@ -65,6 +65,16 @@ describe('assertion counts', () => {
     expect(await countedBy(duringAnother)).toEqual([1, 1]);
   });
 
+  test('a wait that its wrapper abandons counts nothing', async () => {
+    const wrapper = (run: () => Promise<unknown>) => (
+      void run(),
+      Promise.reject(new Error('broken'))
+    );
+    expect(
+      await countedBy(() => rejectionOf(waitFor(thirdTime, { wrapper })).then(() => nap(1))),
+    ).toEqual([0, 0]);
+  });
+
   test("Jest's state is plain again afterwards", async () => {
     await waitFor(async () => true);
     const field = Object.getOwnPropertyDescriptor(expect.getState(), 'assertionCalls');
@@ -208,6 +218,27 @@ describe('snapshots, on a SnapshotState of their own', () => {
       suppressed: 1,
       error: mismatch,
     });
+  });
+
+  test('-u mends a mismatch beside any number of matches', async () => {
+    const work = () => waitFor(() => ['a', 'b', 'x'].forEach(snap), thrice);
+    expect(await against(['a', 'b', 'c'], 'all', work)).toEqual({
+      saved: ['a', 'b', 'x'],
+      matched: 2,
+      updated: 1,
+    });
+  });
+
+  test('a snapshot that only a failed attempt reached is still obsolete', async () => {
+    const work = () => waitFor(({ attempt }) => (attempt === 1 ? (snap('a'), false) : true));
+    expect(await against(['a'], 'none', work)).toEqual({ saved: ['a'], obsolete: 1 });
+  });
+
+  test('an abort after a mismatch and a throw leaves no suppressed error', async () => {
+    const controller = new AbortController();
+    const options = { signal: controller.signal, onRetry: () => controller.abort('why') };
+    const work = () => waitFor(() => (snap('x'), failWith('thrown')()), options);
+    expect(await against(['a'], 'none', work)).toEqual({ saved: ['a'], error: 'why' });
   });
 
   test('a value is saved as it was at the call', async () => {

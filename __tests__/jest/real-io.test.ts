@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { waitFor } from '../../src';
 import { realIoInFlight } from '../../src/jest/clock/real-io';
-import { socketPair } from '../support/helpers';
+import { realSleep, socketPair } from '../support/helpers';
 
 beforeEach(() => waitFor(() => !realIoInFlight()));
 
@@ -29,6 +29,8 @@ test.each([
   ['Unix', join(tmpdir(), `pair-${process.pid}.sock`)],
 ])('a connected %s socket is', async (_, path) => {
   const { close } = await socketPair(path);
+  // By then the request to connect, which counts too, has gone.
+  await realSleep(5);
   const isInFlight = realIoInFlight();
   await close();
   expect(isInFlight).toBe(true);

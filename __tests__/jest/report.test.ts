@@ -162,6 +162,16 @@ describe('the error', () => {
     expect((await nested('inner')).message).toBe('inner: plain');
   });
 
+  test('from node:assert is marked as having a message of its own once labelled', async () => {
+    const { generatedMessage: plain } = await fail(new assert.AssertionError({ actual: 1 }));
+    const { generatedMessage: labelled } = await fail(
+      new assert.AssertionError({ actual: 1 }),
+      'label',
+    );
+    expect([plain, labelled]).toEqual([true, false]);
+    expect(await fail(new Error('other'), 'label')).not.toHaveProperty('generatedMessage');
+  });
+
   test('is labelled without a message or a stack too', async () => {
     const bare = Object.assign(new Error(), { stack: undefined });
     expect((await fail(bare, 'label')).stack).toMatch(/^label: Error\n/);

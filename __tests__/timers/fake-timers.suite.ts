@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { configure, resetDefaults, TimeoutError, waitFor, WAIT_FOREVER } from '../../src';
 import { failWith, flagAfter, nap, never, realNow, realSleep } from '../support/helpers';
-import { rejectionOf, socketPair } from '../support/helpers';
+import { rejectionOf, socketPair, stall } from '../support/helpers';
 
 afterEach(() => {
   jest.restoreAllMocks();
@@ -405,7 +405,7 @@ describe('modern fake timers only', () => {
 
   test("the test's own async advance is not interfered with", async () => {
     const isSet = flagAfter(500);
-    setInterval(() => {}, 10);
+    setInterval(() => stall(0.1), 2);
     let promise!: Promise<unknown>;
     setTimeout(() => (promise = waitFor(isSet, { timeout: 50_000, realTimeout: 50_000 })), 1);
     await jest.advanceTimersByTimeAsync(600);

@@ -36,6 +36,29 @@ describe('skipping', () => {
     expect(await attempts({}, flagAfter(3000))).toBe('0@0 0@0 700@0 3000@0');
   });
 
+  test('aims at the earliest timer, whatever was set after it', async () => {
+    const isSet = flagAfter(700);
+    setTimeout(() => {}, 60_000);
+    expect(await attempts({}, isSet)).toBe('0@0 0@0 700@0');
+  });
+
+  test('stops at the end of stableFor, having looked after each timer', async () => {
+    for (const ms of [30, 1000]) setTimeout(() => {}, ms);
+    expect(await attempts({ stableFor: 70, interval: 500 }, () => true)).toBe('0@0 30@0 70@40');
+  });
+
+  test('holds the clock for a wait that is about to make its last attempt', async () => {
+    const isSet = flagAfter(60);
+    setInterval(() => {}, 10);
+    record({}, isSet);
+    expect(await attempts({ timeout: 50, interval: 50, realTimeout: 0 }, isSet)).toBe('0@0 50@1');
+  });
+
+  test("looks once more for an attempt's own I/O, and no more", async () => {
+    const isSet = flagAfter(3000);
+    expect(await attempts({}, () => node.io(5).then(isSet))).toBe('0@0 0@5 3000@10');
+  });
+
   test('waits a turn for a real 0 ms timer, before the first skip and after a fake timer', async () => {
     void node.timer(0);
     setTimeout(() => node.timer(0), 700);
@@ -121,6 +144,18 @@ describe('following real time', () => {
   test('and the clock skips when the I/O has ended', async () => {
     void node.io(30);
     expect(await attempts({}, flagAfter(3000))).toBe('0@0 0@0 0@30 3000@30');
+  });
+
+  test('but not before a look, even with the budget for attempts spent', async () => {
+    let isDone = false;
+    setTimeout(() => {}, 3000);
+    void (async () => {
+      await node.timer(0);
+      for (let count = 0; count < 20; count++) await node.io(0.1);
+      isDone = true;
+    })();
+    await attempts({}, () => isDone);
+    expect(jest.getTimerCount()).toBe(1);
   });
 
   test('or when realTimeout is up', async () => {
@@ -220,6 +255,12 @@ test('a pause goes on for what is left of it when the fake timers go', async () 
   void node.timer(60).then(() => jest.useRealTimers());
   const { ended } = record({ interval: 100 }, ({ attempt }) => attempt === 2);
   expect(await node.run(ended)).toBe(110);
+});
+
+test('a spy on the real setTimeout is not a fake clock', async () => {
+  jest.useRealTimers();
+  jest.spyOn(globalThis, 'setTimeout');
+  expect(await node.run(record({ timeout: 2000, interval: 5000 }).ended)).toBe(2001);
 });
 
 test('a clock whose inside is unknown is left alone', async () => {

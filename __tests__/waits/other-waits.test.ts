@@ -213,11 +213,12 @@ describe('stableFor', () => {
 
   test('says so when a passing callback ran out of time', async () => {
     jest.useFakeTimers();
-    const failure = await rejectionOf(waitFor(() => true, { stableFor: 50, timeout: 20 }));
+    const options = { stableFor: 50, timeout: 20, delay: 5 };
+    const failure = await rejectionOf(waitFor(() => true, options));
     expect(failure.message).toBe('Timed out in 20 ms: the callback did not pass for 50 ms on end.');
     expect(reportOf(failure)).toEqual([
       expect.stringMatching(/^Waited 20 ms .* attempts\.$/),
-      'Hint: the callback was passing at the end, but only for 20 of the 50 ms asked for.',
+      'Hint: the callback was passing at the end, but only for 15 of the 50 ms asked for.',
     ]);
   });
 });

@@ -1,0 +1,61 @@
+// run.mjs sets AREA. Each area runs against the tests that bear on it, which keeps the run short.
+const here = import.meta.dirname;
+
+const inProcess = (mutate, tests) => ({
+  plugins: [import.meta.resolve('@stryker-mutator/jest-runner')],
+  testRunner: 'jest',
+  mutate,
+  jest: {
+    configFile: 'jest.config.ts',
+    enableFindRelatedTests: false,
+    config: {
+      testMatch: tests.map((name) => `**/__tests__/${name}.test.ts`),
+      testTimeout: 5000,
+      runner: `${here}/bailing-runner.cjs`,
+      setupFilesAfterEnv: [
+        '<rootDir>/src/setup.ts',
+        '<rootDir>/jest.setup.ts',
+        `${here}/setup.cjs`,
+      ],
+    },
+  },
+  concurrency: 3,
+});
+
+export const AREAS = {
+  core: inProcess(
+    ['src/core/**'],
+    ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
+  ),
+  clock: inProcess(
+    ['src/jest/clock/**'],
+    ['timers/{simulated*,fake-timers.node}', 'jest/real-io', 'waits/wait-for-expect'],
+  ),
+  adapter: inProcess(
+    ['src/jest/*.ts', 'src/jest/{expect,report}/**'],
+    ['jest/{ledger,report}', 'waits/{defaults,other-waits,wait-for}'],
+  ),
+  // The guard acts on a whole Jest run, so its mutants are built and run in child processes.
+  guard: {
+    mutate: ['src/jest/guard/**'],
+    testRunner: 'command',
+    buildCommand: 'npm run build',
+    commandRunner: {
+      command:
+        'node node_modules/jest/bin/jest.js -i child/guard -t "Jest 30" --setupFilesAfterEnv ./mutation/setup.cjs',
+    },
+    ignorePatterns: ['/bench', '/compat', '/reports', '/mutation/node_modules'],
+    concurrency: 3,
+    timeoutMS: 20_000,
+  },
+};
+
+export default {
+  ignorePatterns: ['/bench', '/compat', '/reports', '/mutation'],
+  timeoutMS: 10_000,
+  disableTypeChecks: 'src/**',
+  tempDirName: `.stryker-tmp/${process.env.AREA}`,
+  reporters: ['progress-append-only', 'json'],
+  jsonReporter: { fileName: `reports/mutation/${process.env.AREA}.json` },
+  ...AREAS[process.env.AREA],
+};
