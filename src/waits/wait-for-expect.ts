@@ -3,6 +3,7 @@ import type { Checks, Milliseconds, Settings, WaitOptions } from '../core';
 import { defaults, withDefaults, type Defaults } from '../jest/defaults';
 import { blameLastError, lastThrown, type Blame } from '../jest/report/failure';
 import { startWait } from '../jest/start-wait';
+import type { WaitPlan } from '../jest/wait';
 
 export interface WaitForExpect {
   /** Retries `expectation` until it stops throwing, as wait-for-expect does. */
@@ -28,43 +29,43 @@ const blameLastThrown: Blame = (defeat, situation, callSite) => {
   return thrown ? thrown.error : blameLastError(defeat, situation, callSite);
 };
 
+function plan(expectation: () => unknown, given: Partial<Settings>): WaitPlan<unknown> {
+  // The other defaults would change what a suite written for wait-for-expect relies on.
+  const { timeout, interval, advanceTimers, wrapper } = defaults;
+  const fallback = {
+    timeout,
+    interval,
+    advanceTimers,
+    wrapper,
+    eager: false,
+    realTimeout: Infinity,
+  };
+  const settings = withDefaults({ until: () => true, ...given }, fallback, CHECKS);
+  const retries = typeof settings.interval === 'number' ? settings.timeout / settings.interval : 0;
+  return {
+    ...settings,
+    callback: () => expectation(),
+    discardsValue: true,
+    deferFirst: true,
+    lenient: true,
+    minAttempts: 1 + Math.ceil(retries),
+    blame: blameLastThrown,
+  };
+}
+
 /**
  * The drop-in for wait-for-expect: the same cadence, attempts and errors. It differs in one way:
  * it advances fake timers between attempts, unless `defaults.advanceTimers` is false.
  */
 export const waitForExpect = Object.assign(
   function waitForExpect(
-    expectation: () => unknown,
+    expectation: unknown,
     options?: unknown,
-    gap?: unknown,
-  ): Promise<void> {
-    return startWait(waitForExpect, () => {
-      checkFunction(expectation, 'expectation');
-      const given = readArguments(options, gap, CHECKS);
-      // The other defaults would change what a suite written for wait-for-expect relies on.
-      const { timeout, interval, advanceTimers, wrapper } = defaults;
-      const fallback = {
-        timeout,
-        interval,
-        advanceTimers,
-        wrapper,
-        eager: false,
-        realTimeout: Infinity,
-      };
-      const settings = withDefaults({ until: () => true, ...given }, fallback, CHECKS);
-      return {
-        ...settings,
-        callback: () => expectation(),
-        discardsValue: true,
-        deferFirst: true,
-        lenient: true,
-        minAttempts:
-          typeof settings.interval === 'number'
-            ? 1 + Math.ceil(settings.timeout / settings.interval)
-            : 1,
-        blame: blameLastThrown,
-      };
-    }) as Promise<void>;
+    interval?: unknown,
+  ): Promise<unknown> {
+    return startWait(waitForExpect, () =>
+      plan(checkFunction(expectation, 'expectation'), readArguments(options, interval, CHECKS)),
+    );
   },
   { defaults },
 ) as WaitForExpect;

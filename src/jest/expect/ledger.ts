@@ -29,7 +29,7 @@ export class Ledger {
     const state: ExpectState = {
       assertionCalls: 0,
       numPassingAsserts: 0,
-      // Snapshots that cannot be undone cannot be retried either, so their errors go to Jest.
+      // Without a draft, snapshots cannot be retried, so their errors go to Jest.
       suppressedErrors: snapshots ? [] : overlay.currentState().suppressedErrors,
       snapshotState: snapshots?.view ?? outer,
     };

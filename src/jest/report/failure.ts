@@ -14,7 +14,8 @@ function describe(failure: Outcome): string {
 
 function reason({ progress: { lastFailure, passingSince }, settings }: Situation): string {
   if (lastFailure) return `the callback ${describe(lastFailure)}`;
-  return `the callback ${passingSince === undefined ? 'never settled' : `did not pass for ${settings.stableFor} ms on end`}`;
+  if (passingSince === undefined) return 'the callback never settled';
+  return `the callback did not pass for ${settings.stableFor} ms on end`;
 }
 
 /** What the last failed attempt threw, if it threw. */
