@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** Imports point one way: waits to jest to core, and polling to core. */
+/** Imports point one way: waits, jest, clock, host, core; and polling to core. */
 const mayNotImport = (folder, ...others) => ({
   files: [`src/${folder}/**`],
   rules: {
@@ -35,8 +35,10 @@ export default [
       '@typescript-eslint/no-floating-promises': 'error',
     },
   },
-  mayNotImport('core', 'jest', 'waits', 'polling'),
+  mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling'),
+  mayNotImport('host', 'clock', 'jest', 'waits', 'polling'),
+  mayNotImport('clock', 'jest', 'waits', 'polling'),
   mayNotImport('jest', 'waits', 'polling'),
   mayNotImport('waits', 'polling'),
-  mayNotImport('polling', 'jest', 'waits'),
+  mayNotImport('polling', 'host', 'clock', 'jest', 'waits'),
 ];

@@ -23,6 +23,12 @@ async function inTurn(items, measure) {
   return results;
 }
 
+async function timeOf(work) {
+  const start = now();
+  await work();
+  return now() - start;
+}
+
 function spin(ms) {
   for (const end = now() + ms; now() < end;);
 }
@@ -43,11 +49,15 @@ function measures({ wait, expect, clock }) {
     return attempts / count;
   }
 
-  async function underFakeTimers(work) {
+  function reachTimer(ms) {
+    let hasFired = false;
+    setTimeout(() => (hasFired = true), ms);
+    return wait(() => expect(hasFired).toBe(true), 60_000);
+  }
+
+  function underFakeTimers(work) {
     clock.useFakeTimers();
-    const start = now();
-    await work().finally(() => clock.useRealTimers());
-    return now() - start;
+    return timeOf(work).finally(() => clock.useRealTimers());
   }
 
   /** The median of up to nine runs, fewer if they are slow. */
@@ -70,15 +80,13 @@ function measures({ wait, expect, clock }) {
         () => new Promise((resolve) => client.once('data', resolve).write('ping')),
       ];
       await inTurn(delays(5).flatMap(round), lagAfter);
-      const samples = await inTurn(delays(100).flatMap(round), lagAfter);
+      const rounds = await inTurn(Array(Number(process.env.BENCH_ROUNDS)), () =>
+        inTurn(delays(100).flatMap(round), lagAfter),
+      );
       client.destroy();
       server.close();
-      if (process.env.BENCH_SAMPLES)
-        writeFileSync(process.env.BENCH_SAMPLES, JSON.stringify(samples));
-      return {
-        lag: mean(samples.map((s) => s.lag)),
-        mixAttempts: mean(samples.map((s) => s.attempts)),
-      };
+      const worst = (key) => Math.max(...rounds.map((samples) => mean(samples.map((s) => s[key]))));
+      return { lag: worst('lag'), mixAttempts: worst('attempts') };
     },
 
     async busy() {
@@ -102,16 +110,42 @@ function measures({ wait, expect, clock }) {
     },
 
     async farTimer() {
-      const reach = () => {
-        let hasFired = false;
-        setTimeout(() => (hasFired = true), 30_000);
-        return wait(() => expect(hasFired).toBe(true), 60_000);
-      };
-      return { farTimer: await typical(() => underFakeTimers(reach)) };
+      return { farTimer: await typical(() => underFakeTimers(() => reachTimer(30_000))) };
     },
 
     async fakeFailure() {
       return { fakeFailure: await typical(() => underFakeTimers(() => failedAttempts(1, 1000))) };
+    },
+
+    async idleConnection() {
+      const server = createServer((socket) => socket.pipe(socket)).listen(0, '127.0.0.1');
+      await once(server, 'listening');
+      const client = connect(server.address().port, '127.0.0.1');
+      client.write('ping');
+      await once(client, 'data');
+      const besideFake = await typical(() => underFakeTimers(() => reachTimer(2000)));
+      const besideReal = await timeOf(() => reachTimer(2000));
+      client.destroy();
+      server.close();
+      return { besideFake, besideReal };
+    },
+
+    async hourOfTicks() {
+      const HOUR = 3_600_000;
+      const cross = (advance) =>
+        underFakeTimers(async () => {
+          let ticks = 0;
+          setInterval(() => ticks++, 1000);
+          const check = () => expect(ticks).toBe(3600);
+          await advance(check);
+          check();
+        });
+      return {
+        hourByWait: await typical(() =>
+          cross((check) => wait(check, { timeout: HOUR, interval: 60_000 })),
+        ),
+        hourByJest: await cross(() => clock.advanceTimersByTimeAsync(HOUR)),
+      };
     },
 
     async otherProcess() {

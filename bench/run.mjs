@@ -14,13 +14,25 @@ for (const name of ['build', 'package.json']) {
   });
 }
 
-function jest(file, testEnvironment = 'node') {
+function jest(file, testEnvironment = 'node', home = '..') {
   const config = JSON.stringify({ rootDir: here, testRegex: file, testEnvironment, transform: {} });
-  return ['--expose-gc', join(here, '../node_modules/jest/bin/jest.js'), '-i', '--config', config];
+  return [
+    '--expose-gc',
+    join(here, home, 'node_modules/jest/bin/jest.js'),
+    '-i',
+    '--config',
+    config,
+  ];
 }
 
 function run(args, library, measures = [], interval = '') {
-  const env = { BENCH_LIBRARY: library, BENCH_MEASURES: measures.join(), BENCH_INTERVAL: interval };
+  const env = {
+    BENCH_LIBRARY: library,
+    BENCH_MEASURES: measures.join(),
+    BENCH_INTERVAL: interval,
+    // The worst of three for this package, and one round for a peer.
+    BENCH_ROUNDS: library === 'jest-wait-for' ? 3 : 1,
+  };
   execFileSync(process.execPath, args, {
     cwd: here,
     env: { ...process.env, ...env, BENCH_RESULTS: resultsFile },
@@ -29,9 +41,17 @@ function run(args, library, measures = [], interval = '') {
   return JSON.parse(readFileSync(resultsFile, 'utf8'));
 }
 
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
 function importTime(library) {
-  const times = Array.from({ length: 9 }, () => run(jest('import.jest'), library));
-  return times.sort((a, b) => a - b)[4];
+  return median(Array.from({ length: 9 }, () => run(jest('import.jest'), library)));
+}
+
+/** A React test file's time with the package imported and without, in alternating runs. */
+function bystanderTimes(home) {
+  const time = (library) => run(jest('bystander.jest', 'jsdom', home), library);
+  const pairs = Array.from({ length: 15 }, () => [time('jest-wait-for'), time('')]);
+  return [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
 }
 
 const REAL = ['mix', 'busy', 'idle', 'costlyCallback', 'otherProcess'];
@@ -56,7 +76,14 @@ const PEERS = [
 
 console.error('Measuring jest-wait-for');
 const ours = {
-  ...run(jest('waits.jest'), 'jest-wait-for', [...REAL, ...FAKE, 'scale', 'heap']),
+  ...run(jest('waits.jest'), 'jest-wait-for', [
+    ...REAL,
+    ...FAKE,
+    'idleConnection',
+    'hourOfTicks',
+    'scale',
+    'heap',
+  ]),
   ...run(jest('waits.jest', 'jsdom'), 'jest-wait-for', ['domChange']),
   import: importTime('jest-wait-for'),
 };
@@ -126,6 +153,21 @@ table(
   ['Measure', 'Value', 'Against', 'Ratio'],
   [
     ['Import, ms, against @testing-library/dom', ours.import, peers[1].atDefault.import],
+    [
+      'A 2 s fake timer beside an idle connection, ms, against real timers',
+      ours.besideFake,
+      ours.besideReal,
+    ],
+    [
+      'An hour of 1 s ticks, ms, against advanceTimersByTimeAsync',
+      ours.hourByWait,
+      ours.hourByJest,
+    ],
+    [
+      'A React file that never waits, Jest 29, ms, against no import',
+      ...bystanderTimes('../compat/jest29'),
+    ],
+    ['A React file that never waits, Jest 30, ms, against no import', ...bystanderTimes('..')],
     ['µs per wait, 10,000 at once against 1,000', ours.many, ours.few],
     ['Heap, MiB, after 100,000 failed attempts against 10,000', ours.heapLate, ours.heapEarly],
   ].map(([label, value, baseline]) => [

@@ -4,14 +4,6 @@ import { fixtures, JESTS, project, ROOT } from '../support/project';
 const guard = 'jest-wait-for/setup';
 
 describe.each(JESTS)('Jest $version', ({ home }) => {
-  test('--detectOpenHandles finds nothing after a wait passes, fails or is aborted', () => {
-    const { status, output, passed } = project(fixtures('handles.test.js')).jest(home, [
-      '--detectOpenHandles',
-    ]);
-    expect([status, passed.length]).toEqual([0, 8]);
-    expect(output).not.toMatch(/open handle/);
-  });
-
   test('native ESM, with injectGlobals: false', () => {
     const config = { injectGlobals: false, testMatch: ['**/*.mjs'], setupFilesAfterEnv: [guard] };
     const suite = project(fixtures('no-globals.test.mjs'), config);

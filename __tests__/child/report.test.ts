@@ -32,6 +32,6 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
     expect(section('a far timer')).toContain(
       'Hint: a fake timer is still pending, due 29980 ms later.',
     );
-    expect(run.output).not.toContain('node_modules/jest-wait-for');
+    expect(run.output).not.toMatch(/node_modules.jest-wait-for|\.next \(/);
   });
 });

@@ -46,11 +46,13 @@ describe('assertion counts', () => {
     );
   });
 
-  test('leftovers of a failed or an abandoned attempt do not count', async () => {
+  test("what an attempt leaves running counts as the test's", async () => {
     const leftover = ({ attempt }: AttemptContext) =>
       attempt === 1 ? (void nap(1).then(assertOnce), false) : nap(5);
-    expect(await countedBy(() => waitFor<unknown>(leftover))).toEqual([0, 0]);
+    expect(await countedBy(() => waitFor<unknown>(leftover))).toEqual([1, 1]);
+  });
 
+  test('an abandoned attempt counts nothing', async () => {
     let finish!: () => void;
     const late = () => new Promise<void>((resolve) => (finish = resolve)).then(assertOnce);
     expect(

@@ -93,30 +93,30 @@ describe('hints', () => {
     ]);
   });
 
-  test.each([
-    [false, ', due 890 ms later'],
-    [true, ''],
-  ])('a fake timer past the timeout (legacy: %s)', async (legacyFakeTimers, when) => {
-    jest.useFakeTimers({ legacyFakeTimers });
-    expect(reportOf(await rejectionOf(waitFor(() => false, 0))).join()).not.toContain('Hint');
-    setTimeout(() => {}, 900);
-    expect(reportOf(await rejectionOf(waitFor(() => false, 10))).at(-1)).toBe(
-      `Hint: a fake timer is still pending${when}. To reach it, raise timeout.`,
-    );
-  });
-
-  test('real I/O is blamed only where a fake clock has skipped past it', async () => {
-    const child = spawn(process.execPath, ['-e', 'process.stdin.resume()']);
-    const hintsOf = async (realTimeout: number) =>
-      (await rejectionOf(waitFor(() => false, { timeout: 5, realTimeout }))).stack.includes(
-        'real I/O',
+  test.each([false, true])(
+    'a fake timer past the timeout (legacy: %s)',
+    async (legacyFakeTimers) => {
+      jest.useFakeTimers({ legacyFakeTimers });
+      expect(reportOf(await rejectionOf(waitFor(() => false, 0))).join()).not.toContain('Hint');
+      setTimeout(() => {}, 900);
+      expect(reportOf(await rejectionOf(waitFor(() => false, 10))).at(-1)).toBe(
+        'Hint: a fake timer is still pending, due 890 ms later. To reach it, raise timeout.',
       );
-    const onRealClock = await hintsOf(0);
+    },
+  );
+
+  test('real work is blamed only under fake timers', async () => {
+    const child = spawn(process.execPath, ['-e', 'process.stdin.resume()']);
+    const hints = async () => reportOf(await rejectionOf(waitFor(() => false, 5))).slice(2);
+    const onRealClock = await hints();
     jest.useFakeTimers();
-    const onFakeClock = [await hintsOf(50_000), await hintsOf(0)];
+    const onFakeClock = await hints();
     child.stdin.end();
     await once(child, 'close');
-    expect([onRealClock, ...onFakeClock]).toEqual([false, false, true]);
+    expect(onRealClock).toEqual([]);
+    expect(onFakeClock).toEqual([
+      expect.stringMatching(/^Hint: the wait gave up ahead of a child process/),
+    ]);
   });
 });
 

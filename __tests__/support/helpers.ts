@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
+import { waitFor } from '../../src';
 
 export { setImmediate as realTurn, setTimeout as realSleep } from 'node:timers/promises';
 
@@ -50,4 +51,21 @@ export async function socketPair(path?: string) {
   listener.close();
   const close = () => Promise.all([client, server!].map((end) => once(end.destroy(), 'close')));
   return { client, server: server!, close };
+}
+
+/** Starts `work` an hour into a wait that does not listen, and races it against a fake timer. */
+export async function winnerOf(work: () => Promise<unknown>) {
+  let winner: unknown;
+  void nap(3_600_000)
+    .then(() =>
+      Promise.race([
+        work().then(
+          () => 'work',
+          (error) => error,
+        ),
+        nap(30_000).then(() => 'fake timer'),
+      ]),
+    )
+    .then((first) => (winner = first));
+  return waitFor(() => winner ?? false, { timeout: 7_200_000, realTimeout: 0 });
 }

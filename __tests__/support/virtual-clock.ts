@@ -1,4 +1,5 @@
-import { BUILT_IN_SETTINGS, retry, type Clock, type Plan, type Progress } from '../../src/core';
+import { BUILT_IN_SETTINGS, retry, runSteps } from '../../src/core';
+import type { Clock, Ending, Plan, Progress } from '../../src/core';
 
 /** Runs the engine on an injected clock, which jumps to the next event once promises have run. */
 export function virtualTime() {
@@ -35,9 +36,11 @@ export function virtualTime() {
     const progress: Progress = { attempts: 0, inFlight: false };
     const times: number[] = [];
     const callback: Plan<T>['callback'] = (context) => (times.push(now), plan.callback(context));
-    const ended = retry({ ...plan, callback }, clock, signal, progress)
-      .catch((error) => ({ error }))
-      .then((ending) => ({ ending, endedAt: now }));
+    const ended = new Promise<{ ending: Ending<T> | { error: unknown }; endedAt: number }>((end) =>
+      runSteps(retry({ ...plan, callback }, clock, signal, progress), signal, (outcome) =>
+        end({ ending: 'value' in outcome ? outcome.value : outcome, endedAt: now }),
+      ),
+    );
     await drain();
     return { ...(await ended), times, progress };
   }

@@ -17,9 +17,9 @@ describe('with no interval to fall back on, a wait sees', () => {
   async function attemptsToSee(work: () => Promise<unknown>) {
     let isDone = false;
     const onRetry = ({ attempt }: { attempt: number }) => {
-      if (attempt === 3) void work().then(() => (isDone = true));
+      if (attempt === 2) void work().then(() => (isDone = true));
     };
-    return (await waitFor(({ attempt }) => isDone && attempt, { onRetry })) - 3;
+    return (await waitFor(({ attempt }) => isDone && attempt, { onRetry })) - 2;
   }
 
   test('a promise, at the second attempt', async () => {
@@ -58,6 +58,17 @@ describe('with no interval to fall back on, a wait sees', () => {
       return isSet() && attempt;
     });
     expect(attempt).toBe(3);
+  });
+
+  test('a timer that fires while an async attempt is in flight', async () => {
+    let isSet = () => false;
+    const attempt = await waitFor(async ({ attempt }) => {
+      const seen = isSet();
+      if (attempt === 1) isSet = flagAfter(20);
+      if (attempt === 2) await nap(40);
+      return seen && attempt;
+    });
+    expect(attempt).toBeLessThanOrEqual(3);
   });
 
   test('a file read', async () => {

@@ -3,6 +3,9 @@ import { readFile } from 'node:fs/promises';
 import { configure, resetDefaults, TimeoutError, waitFor, WAIT_FOREVER } from '../../src';
 import { failWith, flagAfter, nap, never, realNow, realSleep } from '../support/helpers';
 import { rejectionOf, socketPair, stall } from '../support/helpers';
+import { otherProcess } from '../support/other-process';
+
+const remote = otherProcess();
 
 afterEach(() => {
   jest.restoreAllMocks();
@@ -202,7 +205,7 @@ describe.each([
     });
 
     test('with I/O in flight, the clock follows real time', async () => {
-      const { close } = await socketPair();
+      const { close } = await remote.connect();
       const begun = realNow();
       await waitFor(flagAfter(60), patient).finally(close);
       expect(realNow() - begun).toBeGreaterThanOrEqual(60);
@@ -210,7 +213,7 @@ describe.each([
     });
 
     test('an idle connection holds the clock back for realTimeout only', async () => {
-      const { close } = await socketPair();
+      const { close } = await remote.connect();
       const begun = realNow();
       await waitFor(flagAfter(3_600_000), { ...patient, realTimeout: 50 }).finally(close);
       expect(realNow() - begun).toBeGreaterThanOrEqual(50);
@@ -230,13 +233,14 @@ describe.each([
     });
 
     test('with I/O in flight, it gives up no sooner than the timeout', async () => {
-      const { close } = await socketPair();
+      const { ask, close } = await remote.connect();
+      void ask(Infinity);
       const begun = realNow();
       const error = await rejectionOf(
         waitFor(() => false, { timeout: 150, realTimeout: 0 }),
       ).finally(close);
       expect(realNow() - begun).toBeGreaterThanOrEqual(150);
-      expect(error.stack).toContain('Hint: real I/O is in flight.');
+      expect(error.stack).toContain(`Hint: the wait gave up ahead of ${remote.name()}.`);
     });
 
     test('WAIT_FOREVER with no timer follows real time', async () => {
@@ -347,7 +351,7 @@ describe('modern fake timers only', () => {
   });
 
   test('real time that passed before a timer was set does not count towards it', async () => {
-    const { close } = await socketPair();
+    const { close } = await remote.connect();
     let firedAfter = 0;
     void realSleep(40).then(() => {
       const setAt = realNow();

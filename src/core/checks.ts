@@ -1,4 +1,4 @@
-import { ignore, isThenable, show } from './values';
+import { ignore, isThenable, show, typeTag } from './values';
 
 /** Returns the value in its usable form, or throws an error that names it. */
 export type Check<T> = (value: unknown, name: string) => T;
@@ -58,7 +58,7 @@ export function checkOptions<Options>(
   prefix = '',
 ): Partial<Options> {
   if (options === undefined) return {};
-  if (Object.prototype.toString.call(options) !== '[object Object]') {
+  if (typeTag(options) !== 'Object') {
     throw new TypeError(mustBe('options', 'an object', options));
   }
   const checked: Partial<Options> = {};

@@ -1,8 +1,9 @@
 import { checkTime } from './checks';
 import type { Clock, Pause } from './clock';
 import type { Callback, Settings } from './options';
-import { ask, outcomeOf, type Outcome } from './outcome';
-import { suspend, throwIfAborted } from './suspend';
+import { ask, outcomeOf, unwrap } from './outcome';
+import { step, type Outcome, type Steps } from './steps';
+import { throwIfAborted } from './suspend';
 
 /** What to try, when to try it and what counts as success. The clock knows when to stop. */
 export interface Plan<T> extends Settings {
@@ -13,6 +14,14 @@ export interface Plan<T> extends Settings {
   minAttempts?: number;
   /** Any failure ends the wait. */
   failFast?: boolean;
+  beginAttempt?(): Attempt;
+}
+
+/** Surrounds one call of the callback. */
+export interface Attempt {
+  run<T>(callback: () => T): T;
+  /** Sees the outcome, and may change it. */
+  review<T>(outcome: Outcome<T>): Outcome<T>;
 }
 
 /** Where a wait stands. The engine keeps it current, so it can be read at any time. */
@@ -42,32 +51,38 @@ function isFinal<T>(plan: Plan<T>, failure: Outcome): boolean {
 }
 
 /**
- * The retry loop. Rejects only if `signal` aborts or one of the plan's own functions throws;
+ * The retry loop. Throws only if `signal` aborts or one of the plan's own functions throws;
  * a callback that keeps failing is an `Ending`.
  */
-export async function retry<T>(
+export function* retry<T>(
   plan: Plan<T>,
   clock: Clock,
   signal: AbortSignal,
   progress: Progress,
-): Promise<Ending<T>> {
-  const sleep = (pause: Pause): Promise<void> => suspend(signal, (end) => clock.sleep(pause, end));
-  const turn = (): Promise<void> => suspend(signal, (end) => clock.turn(end));
+): Steps<Ending<T>> {
+  const sleep = (pause: Pause): Steps<void> => step((end) => clock.sleep(pause, end));
+  const turn = (): Steps<void> => step((end) => clock.turn(end));
 
-  if (plan.deferFirst) await turn();
-  if (plan.delay > 0) await sleep({ ms: plan.delay, eager: false });
+  if (plan.deferFirst) yield* turn();
+  if (plan.delay > 0) yield* sleep({ ms: plan.delay, eager: false });
 
   for (let attempt = 1, delay = 0; ; attempt++) {
     const isLast = attempt >= (plan.minAttempts ?? 1) && clock.expired();
     // After a stall, timers that came due before the deadline have yet to run.
-    if (isLast && attempt > 1) await turn();
+    if (isLast && attempt > 1) yield* turn();
     throwIfAborted(signal);
 
     const startedAt = clock.elapsed();
     const context = { attempt, elapsed: Math.floor(startedAt), delay, signal };
     progress.attempts = attempt;
     progress.inFlight = true;
-    const outcome = await outcomeOf(() => plan.callback(context), clock, signal);
+    const call = (): T | PromiseLike<T> => plan.callback(context);
+    const around = plan.beginAttempt?.();
+    const outcome = yield* outcomeOf<T>(
+      () => (around ? around.run(call) : call()),
+      clock,
+      around?.review,
+    );
     throwIfAborted(signal);
     if (!outcome) return { defeat: 'timeout' };
     progress.inFlight = false;
@@ -87,29 +102,26 @@ export async function retry<T>(
     if (attempt === plan.maxAttempts) return { defeat: 'maxAttempts' };
 
     const failure = holdUntil === undefined ? outcome : undefined;
-    delay = await prepareRetry(plan, clock, signal, attempt, failure);
-    await sleep({ ms: delay, eager: plan.eager, holdUntil });
+    delay = yield* prepareRetry(plan, clock, attempt, failure);
+    yield* sleep({ ms: delay, eager: plan.eager, holdUntil });
   }
 }
 
 /** Works out the next delay and tells `onRetry`. The deadline bounds both. */
-async function prepareRetry<T>(
+function* prepareRetry<T>(
   { interval, onRetry }: Plan<T>,
   clock: Clock,
-  signal: AbortSignal,
   attempt: number,
   failure: Outcome | undefined,
-): Promise<number> {
-  const call = async (option: () => unknown): Promise<unknown> => {
-    const outcome = (await outcomeOf(option, clock, signal)) ?? { value: 0 };
-    if ('error' in outcome) throw outcome.error;
-    return outcome.value;
-  };
+): Steps<number> {
+  function* call(option: () => unknown): Steps<unknown> {
+    return unwrap((yield* outcomeOf(option, clock)) ?? { value: 0 });
+  }
   const elapsed = Math.floor(clock.elapsed());
   const delay =
     typeof interval === 'number'
       ? interval
-      : checkTime(await call(() => interval({ attempt, elapsed })), 'The result of interval');
-  if (failure && onRetry) await call(() => onRetry({ ...failure, attempt, elapsed, delay }));
+      : checkTime(yield* call(() => interval({ attempt, elapsed })), 'The result of interval');
+  if (failure && onRetry) yield* call(() => onRetry({ ...failure, attempt, elapsed, delay }));
   return delay;
 }

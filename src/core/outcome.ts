@@ -1,31 +1,55 @@
 import type { Clock } from './clock';
-import { suspend } from './suspend';
-import { ignore, isThenable } from './values';
+import { step, type Outcome, type Steps } from './steps';
+import { NativePromise, ignore, isThenable } from './values';
 
-/** What a call threw or returned. */
-export type Outcome<T = unknown> = { error: unknown } | { value: T };
-
-/** Calls `work` and awaits it. Gives `undefined` if the wait's time runs out first. */
-export function outcomeOf<T>(
+/** Calls `work`, and hands `react` its outcome: at once, or if it is async, when it settles. */
+export function whenSettled<T, R>(
   work: () => T | PromiseLike<T>,
-  clock: Clock,
-  signal: AbortSignal,
-): Outcome<T> | Promise<Outcome<T> | undefined> {
+  react: (outcome: Outcome<T>) => R,
+): R | Promise<R> {
+  let outcome: Outcome<T>;
   try {
     const result = work();
-    if (!isThenable(result)) return { value: result };
-    // Handled from here on, so a rejection after the wait has ended goes nowhere.
-    const settled = Promise.resolve(result as PromiseLike<T>).then(
-      (value) => ({ value }),
-      (error: unknown) => ({ error }),
-    );
-    return suspend<Outcome<T> | undefined>(signal, (done) => {
-      void settled.then(done);
-      return clock.watchDeadline(() => done(undefined));
-    });
+    if (isThenable(result)) {
+      return NativePromise.resolve(result as PromiseLike<T>).then(
+        (value) => react({ value }),
+        (error: unknown) => react({ error }),
+      );
+    }
+    outcome = { value: result };
   } catch (error) {
-    return { error };
+    outcome = { error };
   }
+  return react(outcome);
+}
+
+export function unwrap<T>(outcome: Outcome<T>): T {
+  if ('error' in outcome) throw outcome.error;
+  return outcome.value;
+}
+
+/**
+ * Calls `work` and awaits it. Gives `undefined` if the wait's time runs out first. `review` sees
+ * the outcome even then, and may change it.
+ */
+export function* outcomeOf<T>(
+  work: () => T | PromiseLike<T>,
+  clock: Pick<Clock, 'watchDeadline'>,
+  review: (outcome: Outcome<T>) => Outcome<T> = (outcome) => outcome,
+): Steps<Outcome<T> | undefined> {
+  let outcome: Outcome<T> | undefined;
+  let onSettled: () => void = ignore;
+  void whenSettled(work, (raw) => {
+    outcome = review(raw);
+    onSettled();
+  });
+  const isAsync = !outcome;
+  if (isAsync) yield* step((done) => clock.watchDeadline((onSettled = done)));
+  // wait-for-expect takes one promise hop more for a plain value and for a rejection.
+  if (outcome && isAsync === 'error' in outcome) {
+    yield* step((done) => (void NativePromise.resolve().then(done), ignore));
+  }
+  return outcome;
 }
 
 /** Asks a yes-or-no option. A promise is refused, as it would always read as yes. */

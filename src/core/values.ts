@@ -1,11 +1,13 @@
 const LONGEST_SHOWN = 100;
 
+/** A value's built-in type, such as `Date`. Unlike `instanceof`, it holds across realms. */
+export function typeTag(value: unknown): string {
+  return Object.prototype.toString.call(value).slice('[object '.length, -1);
+}
+
 /** Also true of errors from another realm, such as Node's own inside Jest's sandbox. */
 export function isError(value: unknown): value is Error {
-  return (
-    value instanceof Error ||
-    /^\[object (Error|DOMException)]$/.test(Object.prototype.toString.call(value))
-  );
+  return value instanceof Error || ['Error', 'DOMException'].includes(typeTag(value));
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
@@ -13,6 +15,9 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 export function ignore(): void {}
+
+/** The engine's own `Promise`, even where a polyfill has taken the name. */
+export const NativePromise = (async () => {})().constructor as PromiseConstructor;
 
 export function truncate(text: string): string {
   // Joining copies the characters, where a plain slice would keep a huge string alive.

@@ -1,7 +1,10 @@
-import { accepts, isError, onAbort, retry, throwIfAborted } from '../core';
-import type { Defeat, Plan, Progress } from '../core';
-import { now } from './clock/real-timers';
-import { WaitClock, type ClockSettings } from './clock/wait-clock';
+import { WaitClock, type ClockSettings } from '../clock/wait-clock';
+import { NativePromise, accepts, ignore, isError, onAbort, retry } from '../core';
+import { runSteps, throwIfAborted, unwrap, whenSettled } from '../core';
+import type { Cancel, Defeat, Outcome, Plan, Progress, Steps } from '../core';
+import { captureContext } from '../host/context';
+import { now } from '../host/real-timers';
+import { onTestFileEnd } from '../host/test-file';
 import { Ledger } from './expect/ledger';
 import type { GuardedWait } from './guard/slot';
 import { blameLastError, lastThrown, type Blame } from './report/failure';
@@ -32,45 +35,36 @@ export class Wait<T> implements GuardedWait {
   private readonly startedAt = now();
   private clock?: WaitClock;
   private isAbandoned = false;
+  private settle: (outcome: Outcome<T>) => void = ignore;
+  private stopWatchingFile: Cancel = ignore;
+  // Native, as a polyfill adopts its own promises in ways that the guard cannot see.
+  readonly promise = new NativePromise<T>((resolve, reject) => {
+    this.settle = (outcome) =>
+      'error' in outcome ? reject(outcome.error) : resolve(outcome.value);
+  });
+  outcome?: Outcome<T>;
 
   constructor(
     private readonly plan: WaitPlan<T>,
     readonly callSite: Error,
   ) {}
 
-  async run(): Promise<T> {
-    const { plan, controller } = this;
-    throwIfAborted(plan.signal);
-    const { signal, callback } = plan;
-    const unsubscribe = signal && onAbort(signal, () => controller.abort(signal.reason));
-    const clock = (this.clock = new WaitClock(plan, (error) => controller.abort(error)));
-    const ledger = new Ledger(plan.callsMatcher ? this.callSite : undefined);
-    try {
-      const ending = await retry(
-        { ...plan, callback: (context) => ledger.run(() => callback(context)) },
-        clock,
-        controller.signal,
-        this.progress,
-      );
-      const final = 'value' in ending ? ending : (this.passIfUpdating(ledger) ?? ending);
-      ledger.commit('value' in final ? 'passed' : 'failed');
-      if ('value' in final) return (plan.discardsValue ? undefined : final.value) as T;
-      throw this.failure(final.defeat, clock);
-    } catch (error) {
-      if (!this.isAbandoned) ledger.commit('aborted');
-      controller.abort(error);
-      throw error;
-    } finally {
-      unsubscribe?.();
-      ledger.close();
-      clock.close();
-    }
+  start(): void {
+    const { wrapper } = this.plan;
+    this.stopWatchingFile = onTestFileEnd(() => this.stop());
+    if (!wrapper) return this.run((outcome) => this.end(outcome));
+    void whenSettled(
+      () => this.runWrapped(wrapper),
+      (outcome) => this.end(outcome),
+    );
   }
 
-  /** Ends the wait from outside, leaving nothing in Jest's state. */
-  abandon(reason: unknown): void {
-    this.isAbandoned = true;
-    this.controller.abort(reason);
+  stop(error?: Error): void {
+    if (this.outcome) return;
+    if (!error) this.settle = ignore;
+    const reason = error ?? new Error('The test has ended.');
+    this.end({ error: reason });
+    this.abandon(reason);
   }
 
   /** The last failure so far, with its report, for when Jest's timeout comes first. */
@@ -87,6 +81,63 @@ export class Wait<T> implements GuardedWait {
     ]);
   }
 
+  private end(outcome: Outcome<T>): void {
+    this.stopWatchingFile();
+    this.settle((this.outcome ??= outcome));
+  }
+
+  /** Ends the retries from outside, leaving nothing in Jest's state. */
+  private abandon(reason: unknown): void {
+    this.isAbandoned = true;
+    this.controller.abort(reason);
+  }
+
+  /** The wait's own outcome stands, whatever the wrapper returns. */
+  private async runWrapped(wrapper: NonNullable<Plan<T>['wrapper']>): Promise<T> {
+    let result: Promise<T> | undefined;
+    try {
+      await wrapper(() => {
+        result ??= new NativePromise<Outcome<T>>((finish) => this.run(finish)).then(unwrap);
+        result.catch(ignore);
+        return result;
+      });
+    } catch (error) {
+      this.abandon(error);
+      throw error;
+    }
+    if (!result) throw new TypeError('wrapper must call the function that it is given.');
+    return result;
+  }
+
+  private run(finish: (outcome: Outcome<T>) => void): void {
+    runSteps(this.steps(), this.controller.signal, finish, captureContext());
+  }
+
+  private *steps(): Steps<T> {
+    const { plan, controller } = this;
+    const { signal } = plan;
+    throwIfAborted(signal);
+    const unsubscribe = signal && onAbort(signal, () => controller.abort(signal.reason));
+    const clock = (this.clock = new WaitClock(plan, (error) => controller.abort(error)));
+    const ledger = new Ledger(plan.callsMatcher ? this.callSite : undefined);
+    try {
+      const recorded = { ...plan, beginAttempt: () => ledger.beginAttempt() };
+      const ending = yield* retry(recorded, clock, controller.signal, this.progress);
+      const final = 'value' in ending ? ending : (this.passIfUpdating(ledger) ?? ending);
+      ledger.commit('value' in final ? 'passed' : 'failed');
+      if ('value' in final) return (plan.discardsValue ? undefined : final.value) as T;
+      throw this.failure(final.defeat, clock);
+    } catch (error) {
+      if (!this.isAbandoned) ledger.commit('aborted');
+      controller.abort(error);
+      throw error;
+    } finally {
+      unsubscribe?.();
+      ledger.close();
+      clock.close();
+    }
+  }
+
   /** Under `-u`, a snapshot that never matched is written from the last attempt. */
   private passIfUpdating(ledger: Ledger): { value: T } | undefined {
     const updated = ledger.valueIfUpdated() as { value: T } | undefined;
@@ -97,10 +148,7 @@ export class Wait<T> implements GuardedWait {
     const situation = this.situation(clock);
     const error = (this.plan.blame ?? blameLastError)(defeat, situation, this.callSite);
     if (!isError(error)) return error;
-    return this.withReport(error, [
-      ...summary(situation),
-      ...(defeat === 'timeout' ? hints(situation) : []),
-    ]);
+    return this.withReport(error, [...summary(situation), ...hints(situation, defeat)]);
   }
 
   private situation(clock: WaitClock): Situation {

@@ -1,5 +1,5 @@
 import { TimeoutError, checkSignal, checkSignedTime, checkTime } from '../core';
-import { mustBe, startAlarm, startTimer, suspend, throwIfAborted } from '../core';
+import { mustBe, startAlarm, startTimer, suspend, throwIfAborted, typeTag } from '../core';
 
 function optionalSignal(signal: unknown): AbortSignal | undefined {
   return signal === undefined ? undefined : checkSignal(signal, 'signal');
@@ -12,8 +12,7 @@ export async function sleep(ms = 0, signal?: AbortSignal): Promise<void> {
 }
 
 function readTime(time: unknown): { target: number; now: () => number } {
-  // Not `instanceof`, which fails across realms and under fake timers.
-  if (Object.prototype.toString.call(time) !== '[object Date]') {
+  if (typeTag(time) !== 'Date') {
     return { target: checkSignedTime(time, 'time'), now: () => performance.now() };
   }
   const target = Number(time);

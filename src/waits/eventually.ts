@@ -1,7 +1,7 @@
 import { WAIT_CHECKS, checkFunction, checkOptions, isError, isThenable } from '../core';
 import type { Callback, Checks, Settings, WaitOptions } from '../core';
+import { jestGlobals } from '../host/modules';
 import { withDefaults } from '../jest/defaults';
-import { jestGlobals } from '../jest/host';
 import { pointAt } from '../jest/report/stack';
 import { startWait } from '../jest/start-wait';
 import type { WaitPlan } from '../jest/wait';

@@ -1,14 +1,16 @@
-import { isError, isThenable, type Cancel, type Outcome } from '../../core';
+import { isError, type Attempt, type Cancel, type Outcome } from '../../core';
 import { pointAt } from '../report/stack';
 import { overlay, type ExpectState, type Layer } from './overlay';
 import { SnapshotDraft, type Verdict } from './snapshot-draft';
 
-interface Attempt {
+interface Entry {
   state: ExpectState;
   snapshots: SnapshotDraft | undefined;
   /** What the callback itself did, before any suppressed error was taken into account. */
-  outcome?: Outcome;
+  outcome: Outcome;
 }
+
+const UNRECORDED: Attempt = { run: (callback) => callback(), review: (outcome) => outcome };
 
 /**
  * Keeps one wait's attempts out of Jest's bookkeeping, and enters only the last. Where Jest's
@@ -16,14 +18,14 @@ interface Attempt {
  */
 export class Ledger {
   private release: Cancel | undefined = overlay?.hold();
-  private last?: Attempt;
+  private last?: Entry;
 
   /** `matcherSite` is the user's line, where this package calls the matcher on their behalf. */
   constructor(private readonly matcherSite?: Error) {}
 
-  /** Runs an attempt. A matcher that fails without throwing, as snapshots do, makes it throw. */
-  run<T>(callback: () => T | PromiseLike<T>): T | PromiseLike<T> {
-    if (!overlay || !this.release) return callback();
+  /** A matcher that fails without throwing, as snapshots do, makes the attempt fail. */
+  beginAttempt(): Attempt {
+    if (!overlay || !this.release) return UNRECORDED;
     const outer = overlay.currentState().snapshotState;
     const snapshots = SnapshotDraft.over(outer, this.matcherSite);
     const state: ExpectState = {
@@ -33,36 +35,22 @@ export class Ledger {
       suppressedErrors: snapshots ? [] : overlay.currentState().suppressedErrors,
       snapshotState: snapshots?.view ?? outer,
     };
-    const attempt: Attempt = { state, snapshots };
-    const layer: Layer = {
-      state,
-      parent: overlay.currentLayer(),
-      isActive: () => this.release !== undefined || !attempt.outcome,
-    };
-    const settle = (outcome: Outcome<T>): T => {
-      attempt.outcome = outcome;
-      this.last = attempt;
-      if ('error' in outcome) throw outcome.error;
-      if (!snapshots || state.suppressedErrors.length === 0) return outcome.value;
-      const [error] = state.suppressedErrors;
-      throw this.matcherSite && isError(error) ? pointAt(this.matcherSite, error) : error;
-    };
-
-    let result: T | PromiseLike<T>;
-    try {
-      result = overlay.run(layer, callback);
-    } catch (error) {
-      return settle({ error });
-    }
-    if (!isThenable(result)) return settle({ value: result });
+    const layer: Layer = { state, parent: overlay.currentLayer(), isInFlight: true };
     // An attempt that the wait abandons must not leak into the test either.
     const release = overlay.hold();
-    return Promise.resolve(result as PromiseLike<T>)
-      .then(
-        (value) => settle({ value }),
-        (error: unknown) => settle({ error }),
-      )
-      .finally(release);
+    return {
+      run: (callback) => overlay!.run(layer, callback),
+      review: (outcome) => {
+        layer.isInFlight = false;
+        release?.();
+        this.last = { state, snapshots, outcome };
+        if ('error' in outcome || !snapshots || state.suppressedErrors.length === 0) return outcome;
+        const [error] = state.suppressedErrors;
+        return {
+          error: this.matcherSite && isError(error) ? pointAt(this.matcherSite, error) : error,
+        };
+      },
+    };
   }
 
   /** Under `-u`, what the last attempt returned, if outdated snapshots were its only fault. */

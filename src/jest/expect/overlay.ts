@@ -1,8 +1,8 @@
 // The one place that hooks into `expect`'s private state.
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Cancel } from '../../core';
-import { asyncHooks } from '../host';
-import { shared } from '../shared';
+import { attemptContext } from '../../host/context';
+import { shared } from '../../host/shared';
 
 /** The part of `expect.getState()` that matchers write to. */
 export interface ExpectState {
@@ -16,8 +16,8 @@ export interface ExpectState {
 export interface Layer {
   state: ExpectState;
   parent: Layer | undefined;
-  /** Once false, calls from this attempt's leftovers fall through to the parent. */
-  isActive(): boolean;
+  /** Afterwards, code that merely inherits the attempt's context falls through to the parent. */
+  isInFlight: boolean;
 }
 
 const KEYS = ['assertionCalls', 'numPassingAsserts', 'suppressedErrors', 'snapshotState'] as const;
@@ -63,7 +63,7 @@ class Overlay {
   /** The layer of the attempt that the calling code belongs to. */
   currentLayer(): Layer | undefined {
     let layer = this.storage.getStore();
-    while (layer && !layer.isActive()) layer = layer.parent;
+    while (layer && !layer.isInFlight) layer = layer.parent;
     return layer;
   }
 
@@ -88,13 +88,11 @@ class Overlay {
       for (const key of keys) {
         Object.defineProperty(state, key, { value: this.base[key], writable: true });
       }
-      // An enabled storage slows every promise in the worker, also in later test files.
-      this.storage.disable();
     };
   }
 }
 
 export const overlay: Overlay | undefined = shared(
   'overlay',
-  () => asyncHooks && new Overlay(new asyncHooks.AsyncLocalStorage()),
+  () => attemptContext && new Overlay(attemptContext as AsyncLocalStorage<Layer>),
 );

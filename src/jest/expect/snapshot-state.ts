@@ -1,4 +1,5 @@
 // The one place that knows the inside of jest-snapshot's SnapshotState.
+import { typeTag } from '../../core';
 
 type UpdateMode = 'all' | 'new' | 'none';
 
@@ -41,14 +42,14 @@ export function isUpdating(state: SnapshotState): boolean {
 
 function copyField(value: unknown): unknown {
   if (Array.isArray(value)) return [...(value as unknown[])];
-  switch (Object.prototype.toString.call(value)) {
-    case '[object Map]':
+  switch (typeTag(value)) {
+    case 'Map':
       return new Map(value as Map<unknown, unknown>);
-    case '[object Set]':
+    case 'Set':
       return new Set(value as Set<unknown>);
-    case '[object WeakMap]':
+    case 'WeakMap':
       return new WeakMap();
-    case '[object Object]':
+    case 'Object':
       return Object.assign(Object.create(null), value);
     default:
       return value;

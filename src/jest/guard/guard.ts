@@ -1,7 +1,9 @@
-import { asyncHooks } from '../host';
+import { builtin } from '../../host/modules';
 import { followRun, type Listener, type Owner } from './circus';
 import { guardSlot } from './slot';
 import { Ward } from './ward';
+
+const asyncHooks = builtin('async_hooks');
 
 /** Knows which test or block each wait belongs to, and ends the wait with it. */
 class Guard implements Listener {
@@ -22,14 +24,14 @@ class Guard implements Listener {
   onTimeout(owner: Owner, errors: unknown[], takesDone: boolean): void {
     for (const ward of this.wards.get(owner) ?? []) {
       // The rejection lets `finally` blocks run. With `done`, nothing would handle it.
-      if (ward.isRunning && ward.isAwaited) errors.push(ward.interrupt(!takesDone));
+      if (!ward.wait.outcome && ward.isAwaited) errors.push(ward.interrupt(!takesDone));
     }
   }
 
   onEnd(owner: Owner, errors: unknown[]): void {
     for (const ward of this.wards.get(owner) ?? []) {
       if (!ward.isAwaited) errors.push(ward.notAwaitedError());
-      ward.stopQuietly();
+      ward.wait.stop();
     }
     this.wards.delete(owner);
     if (!owner.parent) this.concurrentTest?.disable();
@@ -54,16 +56,11 @@ export function installGuard(): void {
   const root = followRun(guard);
   if (!root) return;
   guard.begin(root);
-  guardSlot.watch = (wait, result) => {
+  guardSlot.watch = (wait) => {
     const wards = guard.currentWards(root);
-    if (!wards) return result;
-    const ward = new Ward(wait, result);
-    wards.add(ward);
+    if (!wards) return;
     // A test may run any number of waits, so those with nothing left to check are let go.
-    const release = (): void => {
-      if (ward.isAwaited) wards.delete(ward);
-    };
-    result.then(release, release);
-    return ward.promise;
+    const ward: Ward = new Ward(wait, () => ward.isAwaited && wards.delete(ward));
+    wards.add(ward);
   };
 }

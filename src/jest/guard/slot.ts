@@ -1,16 +1,20 @@
-import { shared } from '../shared';
+import type { Outcome } from '../../core';
+import { shared } from '../../host/shared';
 
 /** What the guard can see of a wait, and do to it. */
 export interface GuardedWait {
   callSite: Error;
+  promise: Promise<unknown>;
+  /** Set once the wait has ended. */
+  outcome?: Outcome;
   /** The last failure so far, with its report. */
   explain(): Error;
-  abandon(reason: unknown): void;
+  /** Without an error to reject with, the promise stays pending: nothing might handle one. */
+  stop(error?: Error): void;
 }
 
 export interface GuardSlot {
-  /** Takes charge of a wait, and returns the promise to give its caller in place of `result`. */
-  watch?: <T>(wait: GuardedWait, result: Promise<T>) => Promise<T>;
+  watch?: (wait: GuardedWait) => void;
 }
 
 /** Where `jest-wait-for/setup` leaves the guard for the waits to find. */

@@ -1,8 +1,9 @@
-import type { Progress, Settings } from '../../core';
-import { findInstalledTimers } from '../clock/installed-timers';
-import { realIoInFlight } from '../clock/real-io';
-import type { WaitClock } from '../clock/wait-clock';
+import { findInstalledTimers } from '../../clock/installed-timers';
+import type { WaitClock } from '../../clock/wait-clock';
+import type { Defeat, Progress, Settings } from '../../core';
 import type { History } from './history';
+
+const MOST_NAMES = 3;
 
 /** What is known of a wait at the moment it fails. */
 export interface Situation {
@@ -27,9 +28,10 @@ export function summary({ clock, progress, history }: Situation): string[] {
   return [`Waited ${time} and made ${countAttempts(progress.attempts)}${end}`, ...failures];
 }
 
-/** What may explain why the time ran out. */
-export function hints(situation: Situation): string[] {
-  return [unsettledHint, unstableHint, fakeTimerHint, realIoHint]
+/** What may explain the failure. */
+export function hints(situation: Situation, defeat: Defeat): string[] {
+  const onTimeout = [unsettledHint, unstableHint, fakeTimerHint, pendingHint];
+  return [...(defeat === 'timeout' ? onTimeout : []), skippedHint]
     .map((hint) => hint(situation))
     .flatMap((text) => (text ? [`Hint: ${text}`] : []));
 }
@@ -46,15 +48,24 @@ function unstableHint({ settings, clock, progress }: Situation): string | undefi
 }
 
 function fakeTimerHint({ settings }: Situation): string | undefined {
-  const timers = findInstalledTimers()?.open();
-  if (!timers || timers.nextIn() === Infinity) return undefined;
+  const next = findInstalledTimers()?.open()?.next();
+  if (!next) return undefined;
   if (!settings.advanceTimers) return 'a fake timer is pending, but advanceTimers is false.';
-  const when = timers.knowsDueTimes ? `, due ${timers.nextIn()} ms later` : '';
-  return `a fake timer is still pending${when}. To reach it, raise timeout.`;
+  return `a fake timer is still pending, due ${next.dueIn} ms later. To reach it, raise timeout.`;
 }
 
-function realIoHint({ settings, clock }: Situation): string | undefined {
-  const hasSkipped = clock.wasFake && clock.realElapsed() > settings.realTimeout;
-  if (!hasSkipped || !realIoInFlight()) return undefined;
-  return 'real I/O is in flight. If the fake clock skipped ahead of a slow reply, raise realTimeout.';
+function pendingHint({ clock }: Situation): string | undefined {
+  const names = list(clock.pending());
+  return names && `the wait gave up ahead of ${names}. To wait longer, raise timeout.`;
+}
+
+function skippedHint({ clock }: Situation): string | undefined {
+  const names = list(clock.skipped);
+  return names && `the fake clock skipped ahead of ${names}. To wait longer, raise realTimeout.`;
+}
+
+function list(names: Iterable<string>): string {
+  const distinct = [...new Set(names)];
+  const more = distinct.length - MOST_NAMES;
+  return [...distinct.slice(0, MOST_NAMES), ...(more > 0 ? [`${more} more`] : [])].join(' and ');
 }

@@ -1,8 +1,10 @@
 // Writing to errors. Jest prints `error.stack`, so that is where a report goes.
-import { now } from '../clock/real-timers';
-import { shared } from '../shared';
+import { now } from '../../host/real-timers';
+import { shared } from '../../host/shared';
 
 const FRAME = /^\s+at .*:\d+:\d+\)?$/;
+/** Jest hides the package's frames by their file, but those that resume a generator have none. */
+const ENGINE_FRAME = /\n\s+at \w+\.next \(<anonymous>\)/g;
 
 /** Any function, named only so that the stack can start at its caller. */
 export type Entrance = (...args: never[]) => unknown;
@@ -42,7 +44,7 @@ function textOf(error: Error, waitStartedAt: number): Text {
   if (earlier && earlier.written === error.stack) {
     return earlier.at > waitStartedAt ? earlier.labelled : earlier.original;
   }
-  return { message: error.message, stack: String(error.stack ?? error) };
+  return { message: error.message, stack: String(error.stack ?? error).replace(ENGINE_FRAME, '') };
 }
 
 function withLabel({ message, stack }: Text, label: string | undefined): Text {

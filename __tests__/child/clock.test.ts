@@ -1,0 +1,67 @@
+import { fixtures, JESTS, project } from '../support/project';
+
+describe.each(JESTS)('Jest $version', ({ home }) => {
+  describe.each([[[]], [['jest-wait-for/setup']]])('with the setup %j', (setupFilesAfterEnv) => {
+    const run = (flag: string) =>
+      project(fixtures('clock.test.js', 'handles.test.js'), { setupFilesAfterEnv }).jest(home, [
+        '-i',
+        flag,
+      ]);
+
+    test.each(['--detectOpenHandles', '--detectLeaks'])('%s finds nothing', (flag) => {
+      const { status, failed, passed, output } = run(flag);
+      expect(output).not.toMatch(/open handle|leaking/);
+      expect([status, failed, passed.length]).toEqual([0, {}, 14]);
+    });
+  });
+
+  test('the first fetch of a process is waited for', () => {
+    expect(project(fixtures('first-fetch.test.js')).jest(home)).toMatchObject({ status: 0 });
+  });
+
+  test("an earlier file's leftovers do not hold the clock", () => {
+    // Whichever file runs first leaves work behind for the other.
+    const source = `const { waitFor } = require('jest-wait-for');
+      const timers = require('timers');
+      const real = require('vm').runInThisContext('globalThis');
+      test('jumps', async () => {
+        jest.useFakeTimers();
+        const ring = jest.fn();
+        setTimeout(ring, 3600000);
+        await waitFor(() => expect(ring).toHaveBeenCalled(), { timeout: 3600000, realTimeout: 3600000 });
+        const spin = () => real.files < 2 && timers.setImmediate(spin);
+        real.files = (real.files ?? 0) + 1;
+        spin();
+        if (real.leftover) timers.clearTimeout(real.leftover);
+        else real.leftover = timers.setTimeout(() => {}, 50000);
+      });`;
+    const { status, passed } = project({ 'a.test.js': source, 'b.test.js': source }).jest(home, [
+      '-i',
+    ]);
+    expect([status, passed]).toEqual([0, ['jumps', 'jumps']]);
+  });
+});
+
+test('memory stays flat over timers, requests and sockets, and a wait that hangs lets Node exit', () => {
+  const script = `const { waitFor, waitForExpect } = require('jest-wait-for');
+    const server = net.createServer((socket) => socket.end()).listen(0, '127.0.0.1');
+    async function heapAfter(rounds) {
+      for (let n = 0; n < rounds; n++) {
+        for (let k = 0; k < 20; k++) clearTimeout(setTimeout(() => {}, 1000)), crypto.randomUUID({ disableEntropyCache: true });
+        await fs.promises.stat('.');
+        await events.once(net.connect(server.address().port, '127.0.0.1').resume(), 'close');
+      }
+      gc();
+      return process.memoryUsage().heapUsed;
+    }
+    (async () => {
+      const early = await heapAfter(500);
+      console.log(String((await heapAfter(3000)) - early));
+      server.close();
+      waitFor(() => new Promise(() => {}), Infinity);
+      waitForExpect(() => new Promise(() => {}), 10);
+    })();`;
+  const { status, output } = project({}).node(['--expose-gc', '-e', script]);
+  expect(status).toBe(0);
+  expect(Number(output)).toBeLessThan(2 ** 20);
+});

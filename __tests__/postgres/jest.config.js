@@ -1,0 +1,1 @@
+module.exports = { transform: {}, testRegex: '\\.test\\.js$', testTimeout: 30_000 };

@@ -1,0 +1,25 @@
+/** An installed fake clock, in milliseconds. */
+export interface FakeTimers {
+  /** Moves with the timers but not with `setSystemTime`. Its origin means nothing. */
+  now(): number;
+  count(): number;
+  /** The timer that will run next. A faked tick counts as an immediate. */
+  next(): { dueIn: number; isImmediate?: boolean } | undefined;
+  runNext(): void;
+  /** Moves by `ms`, running every timer on the way. */
+  advance(ms: number): void;
+  /** Runs faked ticks and microtasks. Says if there were any. */
+  runTicks?(): boolean;
+  /** Whether the test is in the middle of an async advance of its own. */
+  isBeingAdvanced?(): boolean;
+  /** Stops the clock from advancing by itself, until `resume`. */
+  pause?(): void;
+  resume?(): void;
+}
+
+export interface InstalledTimers {
+  /** The same object for as long as this clock stays installed. */
+  identity: object;
+  /** Gives `undefined` if the clock's inside is not as known. */
+  open(): FakeTimers | undefined;
+}

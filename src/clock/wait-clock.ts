@@ -1,0 +1,133 @@
+import { ignore, type Cancel, type Clock, type Pause } from '../core';
+import { activity } from '../host/activity';
+import { after, afterAtLeast, now, soon, turn } from '../host/real-timers';
+import { findFakeClock } from './fake-clock';
+import { FakeWait, type Sleep, type TimeLimits } from './fake-wait';
+import { News } from './news';
+
+export interface ClockSettings extends TimeLimits {
+  advanceTimers: boolean;
+}
+
+/** One wait's clock: the fake one while fake timers are installed, else the real one. */
+export class WaitClock implements Clock {
+  readonly turn = turn;
+  readonly news = new News();
+  readonly skipped = new Set<string>();
+  /** Whether any of the wait's time was fake. */
+  wasFake = false;
+  private fake?: FakeWait;
+  private readonly realStart = now();
+  /** The reading of the current clock at which the wait would have begun. */
+  private origin = this.realStart;
+  private current?: Sleep;
+  private cancel: Cancel = ignore;
+  private readonly stopWatching = activity.watch((oldestStart) => this.onActivity(oldestStart));
+
+  constructor(
+    readonly limits: ClockSettings,
+    readonly fail: (error: unknown) => void,
+  ) {
+    this.chooseClock(0);
+  }
+
+  elapsed(): number {
+    return (this.fake?.clock.now() ?? now()) - this.origin;
+  }
+
+  realElapsed(): number {
+    return now() - this.realStart;
+  }
+
+  /** The names of the real work that kept the wait going under fake timers. */
+  pending(): string[] {
+    return this.fake?.awaitedWork().map((work) => work.name()) ?? [];
+  }
+
+  expired(): boolean {
+    return this.fake?.expired() ?? this.realTimeLeft() <= 0;
+  }
+
+  sleep(pause: Pause, wake: () => void): Cancel {
+    this.news.endLook();
+    return this.begin(pause, () => {
+      this.news.beginLook();
+      wake();
+    });
+  }
+
+  watchDeadline(giveUp: () => void): Cancel {
+    return this.begin(undefined, () => (this.cancel = turn(giveUp)));
+  }
+
+  onUninstalled(): void {
+    this.chooseClock();
+    this.schedule();
+  }
+
+  close(): void {
+    this.fake?.leave();
+    this.stopWatching();
+    // The code that awaited this wait runs now, and may be what another is waiting for.
+    activity.report(-Infinity);
+  }
+
+  private begin(pause: Pause | undefined, onEnd: () => void): Cancel {
+    const stop = (): void => {
+      this.current = undefined;
+      this.cancel();
+    };
+    this.chooseClock();
+    this.current = { pause, start: this.elapsed(), end: () => (stop(), onEnd()) };
+    this.schedule();
+    return stop;
+  }
+
+  private schedule(): void {
+    const sleep = this.current;
+    if (!sleep) return;
+    this.cancel();
+    this.cancel = this.fake?.begin(sleep) ?? this.sleepForReal(sleep);
+  }
+
+  private sleepForReal({ pause, start, end }: Sleep): Cancel {
+    const left = this.limits.lenient ? Infinity : this.realTimeLeft();
+    if (!pause) {
+      // The caller may install fake timers next. With no deadline, only the work keeps Node alive.
+      const cancels = [soon(() => this.onActivity(Infinity))];
+      if (left < Infinity) cancels.push(afterAtLeast(left, end));
+      return () => cancels.forEach((cancel) => cancel());
+    }
+    const early = pause.eager ? this.news.delay() : Infinity;
+    if (early === 0) return soon(end);
+    const until = Math.min(start + pause.ms, pause.holdUntil ?? Infinity);
+    const ms = Math.min(until - this.elapsed(), left);
+    return early < ms ? after(early, end) : afterAtLeast(ms, end);
+  }
+
+  private onActivity(oldestStart: number): void {
+    this.news.onActivity(oldestStart);
+    if (this.fake || !this.current) return;
+    const { pause, end } = this.current;
+    this.chooseClock();
+    if (!this.fake && pause?.eager && this.news.delay() === 0) end();
+    else if (this.fake || pause?.eager) this.schedule();
+  }
+
+  /** A wait that has left a fake clock still gets its real time. */
+  private realTimeLeft(): number {
+    const { timeout, realTimeout } = this.limits;
+    return Math.max(timeout - this.elapsed(), Math.min(timeout, realTimeout) - this.realElapsed());
+  }
+
+  /** Moves to whichever clock is installed, keeping the time spent so far. */
+  private chooseClock(elapsed?: number): void {
+    const clock = this.limits.advanceTimers ? findFakeClock() : undefined;
+    if (clock === this.fake?.clock) return;
+    elapsed ??= Math.floor(this.elapsed());
+    this.fake?.leave();
+    this.fake = clock && new FakeWait(clock, this);
+    this.origin = (clock?.now() ?? now()) - elapsed;
+    this.wasFake = true;
+  }
+}

@@ -1,0 +1,66 @@
+// The real clock, whatever a test mocks before or after this file loads.
+import { startAlarm, startTimer, type Cancel, type Timers } from '../core';
+import { builtin } from './modules';
+import { shared } from './shared';
+
+type Host = Pick<
+  typeof globalThis,
+  'setTimeout' | 'clearTimeout' | 'setImmediate' | 'clearImmediate' | 'Date'
+>;
+
+/** Outside Jest, Sinon fakes `node:timers` as well, but keeps each original on its clock. */
+function unfaked<Name extends keyof Host>(host: Partial<Host>, name: Name): Host[Name] | undefined {
+  const current = host[name] as (Host[Name] & { clock?: Record<string, Host[Name]> }) | undefined;
+  return current?.clock?.[`_${name}`] ?? current;
+}
+
+function monotonicTime(): () => number {
+  const source = builtin('perf_hooks')?.performance ?? performance;
+  // Mocks go on the instance. A wholly fake `performance` has no prototype.
+  const original = (Object.getPrototypeOf(source) as Partial<Performance> | null)?.now;
+  return original?.bind(source) ?? unfaked(globalThis, 'Date')!.now;
+}
+
+const host: Partial<Host> = builtin('timers') ?? globalThis;
+const setTimeout = unfaked(host, 'setTimeout')!;
+const setImmediate = unfaked(host, 'setImmediate');
+const clearImmediate = unfaked(host, 'clearImmediate');
+
+/** Set while this package starts a timer, so that it is not taken for the test's work. */
+export const scheduling = shared('scheduling', () => ({ isOwn: false }));
+
+function own<Handle>(start: () => Handle): Handle {
+  scheduling.isOwn = true;
+  const handle = start();
+  scheduling.isOwn = false;
+  return handle;
+}
+
+const timers: Timers<NodeJS.Timeout> = {
+  setTimeout: (callback, ms) => own(() => setTimeout(callback, ms)),
+  clearTimeout: unfaked(host, 'clearTimeout')!,
+};
+
+export const now: () => number = monotonicTime();
+
+/** May fire up to a millisecond early. */
+export function after(ms: number, callback: () => void): Cancel {
+  return startTimer(timers, ms, callback);
+}
+
+export function afterAtLeast(ms: number, callback: () => void): Cancel {
+  return startAlarm(timers, now, now() + ms, callback);
+}
+
+/** Calls back once promises and ready I/O have run. */
+export function soon(callback: () => void): Cancel {
+  if (!setImmediate) return after(0, callback);
+  const handle = own(() => setImmediate(callback));
+  return () => clearImmediate?.(handle);
+}
+
+/** Calls back once promises, ready I/O and every timer of 0 ms have run. */
+export function turn(callback: () => void): Cancel {
+  let cancel = after(0, () => (cancel = soon(callback)));
+  return () => cancel();
+}
