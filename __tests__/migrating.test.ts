@@ -74,3 +74,13 @@ test.each(['poll-until-promise', 'wait-utils'])(
     signals.forEach((controller) => controller.abort());
   },
 );
+
+describe('the samples on fake timers', () => {
+  const page = readFileSync(join(__dirname, '../docs/fake-timers.md'), 'utf8');
+  afterEach(() => jest.useRealTimers());
+
+  test.each([...page.matchAll(/^```ts\n([^]*?)^```/gm)])('pass (%#)', async (_, code) => {
+    expect.hasAssertions();
+    await evaluate(code!, { jest });
+  });
+});

@@ -28,8 +28,8 @@ export const AREAS = {
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
   ),
   clock: inProcess(
-    ['src/jest/clock/**'],
-    ['timers/{simulated*,fake-timers.node}', 'jest/real-io', 'waits/wait-for-expect'],
+    ['src/{host,clock}/**'],
+    ['timers/{eager,process-states,fake-timers.node}', 'libraries/*', 'waits/wait-for-expect'],
   ),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],

@@ -16,6 +16,10 @@ const shareCore = {
   },
 };
 
+// In Jest's sandbox each read of a global goes through a proxy, which is slow.
+const CACHED_GLOBALS =
+  '"use strict"; const { Array, Function, Infinity, Map, Math, Object, Reflect, Set } = globalThis;';
+
 function bundle(name, entry, footer = '') {
   return build({
     entryPoints: [entry],
@@ -26,6 +30,7 @@ function bundle(name, entry, footer = '') {
     target: 'es2022',
     packages: 'external',
     plugins: [shareCore],
+    banner: { js: CACHED_GLOBALS },
     footer: { js: footer },
     logLevel: 'error',
   });

@@ -2,11 +2,13 @@ import { fixtures, JESTS, project } from '../support/project';
 
 describe.each(JESTS)('Jest $version', ({ home }) => {
   describe.each([[[]], [['jest-wait-for/setup']]])('with the setup %j', (setupFilesAfterEnv) => {
+    const files = {
+      ...fixtures('clock.test.js', 'handles.test.js'),
+      // V8 keeps the sandbox of any hot code for two collections, and Jest 29 runs only one.
+      'flags.js': "require('v8').setFlagsFromString('--retain-maps-for-n-gc=0');",
+    };
     const run = (flag: string) =>
-      project(fixtures('clock.test.js', 'handles.test.js'), { setupFilesAfterEnv }).jest(home, [
-        '-i',
-        flag,
-      ]);
+      project(files, { setupFiles: ['./flags.js'], setupFilesAfterEnv }).jest(home, ['-i', flag]);
 
     test.each(['--detectOpenHandles', '--detectLeaks'])('%s finds nothing', (flag) => {
       const { status, failed, passed, output } = run(flag);

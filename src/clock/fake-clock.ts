@@ -1,5 +1,5 @@
 // The right half of the table in docs/fake-timers.md: how the fake clock moves.
-import { ignore, type Cancel } from '../core';
+import { NativePromise, ignore, type Cancel } from '../core';
 import { activity } from '../host/activity';
 import { outsideAttempts } from '../host/context';
 import { after, now, soon } from '../host/real-timers';
@@ -54,7 +54,7 @@ export class FakeClock {
   realTime = 0;
   private readonly waits = new Set<Waiter>();
   private loop?: Promise<void>;
-  private endPause: () => void = ignore;
+  private endPass: () => void = ignore;
   private fakeTime = 0;
   private lastReading: number;
   /** Real time that the clock has yet to follow. */
@@ -87,7 +87,7 @@ export class FakeClock {
       if (this.waits.size > 0) return;
       clocks.delete(this.identity);
       this.timers.resume?.();
-      this.endPause();
+      this.endPass();
     };
   }
 
@@ -195,29 +195,38 @@ export class FakeClock {
   }
 
   /** One pass of the loop: a move, and then a pause in which the real event loop runs. */
-  private async pass(pause: (end: () => void) => Cancel, move: () => void = ignore): Promise<void> {
+  private pass(pause: (end: () => void) => Cancel, move: () => void = ignore): Promise<void> {
     const [start, { callbacks }] = [now(), activity];
-    try {
-      move();
-      this.now();
-      await this.pauseFor(pause);
-      if (this.waits.size > 0 && this.timers.runTicks?.()) {
+    // A single promise, as each one is costly under an async hook.
+    return new NativePromise((resolve) => {
+      let cancel: Cancel = ignore;
+      const end = (this.endPass = () => {
+        cancel();
+        this.hasJustRun = activity.callbacks !== callbacks;
+        this.realTime += Math.min(now() - start, LONGEST_PASS_MS);
+        resolve();
+      });
+      const runTicks = (): void => {
+        cancel();
+        if (!this.runTestCode(() => this.timers.runTicks?.())) return end();
         activity.report();
-        await this.pauseFor(soon);
-      }
-    } catch (error) {
-      for (const { owner } of [...this.waits]) owner.fail(error);
-    }
-    this.hasJustRun = activity.callbacks !== callbacks;
-    this.realTime += Math.min(now() - start, LONGEST_PASS_MS);
+        cancel = soon(end);
+      };
+      this.runTestCode(move);
+      if (this.waits.size > 0) cancel = pause(runTicks);
+      else end();
+    });
   }
 
-  private pauseFor(pause: (end: () => void) => Cancel): Promise<void> {
-    return new Promise((resolve) => {
-      if (this.waits.size === 0) return resolve();
-      this.endPause = () => (cancel(), resolve());
-      const cancel = pause(this.endPause);
-    });
+  /** What a fake timer throws rejects every wait. */
+  private runTestCode(run: () => unknown): unknown {
+    try {
+      return run();
+    } catch (error) {
+      return [...this.waits].forEach(({ owner }) => owner.fail(error));
+    } finally {
+      this.now();
+    }
   }
 }
 

@@ -88,7 +88,8 @@ export interface WaitOptions<T = unknown> {
    */
   advanceTimers?: boolean | undefined;
   /**
-   * Under fake timers, the real time allowed for real work before the fake clock skips ahead.
+   * Under fake timers, how long to listen for real events before the fake clock jumps. Work that
+   * is owed a result holds the clock for this long too, and for at least 1000 ms.
    * @defaultValue 1000
    */
   realTimeout?: Milliseconds | undefined;

@@ -28,11 +28,14 @@ export function captureContext(): (run: () => void) => void {
   return (run) => (resource ? resource.runInAsyncScope(run) : run());
 }
 
+let promiseKeys: symbol[] | undefined;
+
 /** Before Node 24, any hook puts enumerable symbols on each promise, which `toEqual` would see. */
 export function hideAsyncIds(promise: object): void {
-  const keys = Object.getOwnPropertySymbols(promise);
-  // The storage's own hook may run after this one.
-  const storage = attemptContext as { enabled?: boolean; kResourceStore?: symbol };
-  if (storage.enabled && storage.kResourceStore) keys.push(storage.kResourceStore);
-  for (const key of keys) Reflect.defineProperty(promise, key, HIDDEN);
+  // The storage's own hook may run after this one, so its symbol is defined ahead of it.
+  promiseKeys ??= [
+    ...Object.getOwnPropertySymbols(promise),
+    Reflect.get(attemptContext!, 'kResourceStore'),
+  ].filter(Boolean);
+  for (const key of promiseKeys) Reflect.defineProperty(promise, key, HIDDEN);
 }
