@@ -1,6 +1,6 @@
 // Builds the package into build/. Jest leaves frames under jest-*/build out of the stacks it prints.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import ts from 'typescript';
@@ -20,7 +20,7 @@ const shareCore = {
 const CACHED_GLOBALS =
   '"use strict"; const { Array, Function, Infinity, Map, Math, Object, Reflect, Set } = globalThis;';
 
-function bundle(name, entry, footer = '') {
+function bundle(name, entry, footer = '', plugins = [shareCore]) {
   return build({
     entryPoints: [entry],
     outfile: `build/${name}.js`,
@@ -29,7 +29,7 @@ function bundle(name, entry, footer = '') {
     platform: 'neutral',
     target: 'es2022',
     packages: 'external',
-    plugins: [shareCore],
+    plugins,
     banner: { js: CACHED_GLOBALS },
     footer: { js: footer },
     logLevel: 'error',
@@ -94,7 +94,8 @@ await Promise.all([
     'src/index.ts',
     'module.exports = Object.assign(module.exports.default, module.exports);',
   ),
-  bundle('setup', 'src/setup.ts'),
+  // Loading core.js before a test has unmocked the package would get it automocked for good.
+  bundle('setup', 'src/setup.ts', '', []),
   // Without the __esModule mark, every loader gives polling.mjs the same default import.
   bundle('polling', 'src/polling/index.ts', 'module.exports = { ...module.exports };'),
 ]);
@@ -114,3 +115,13 @@ for (const extension of ['d.ts', 'd.mts']) {
   write(`polling.${extension}`, ["export * from './types/polling/index.js';"]);
 }
 write('setup.d.ts', ['export {};']);
+
+// Jest 27 and TypeScript's `node10` read no `exports`, but do read a folder's package.json.
+for (const [folder, name] of [['setup'], ['polling'], ['lib', 'index']]) {
+  const target = `../build/${name ?? folder}`;
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(
+    `${folder}/package.json`,
+    JSON.stringify({ main: `${target}.js`, types: `${target}.d.ts` }),
+  );
+}

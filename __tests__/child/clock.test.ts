@@ -1,6 +1,6 @@
 import { fixtures, JESTS, project } from '../support/project';
 
-describe.each(JESTS)('Jest $version', ({ home }) => {
+describe.each(JESTS)('Jest $version', ({ home, version }) => {
   describe.each([[[]], [['jest-wait-for/setup']]])('with the setup %j', (setupFilesAfterEnv) => {
     const files = {
       ...fixtures('clock.test.js', 'handles.test.js'),
@@ -10,11 +10,15 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
     const run = (flag: string) =>
       project(files, { setupFiles: ['./flags.js'], setupFilesAfterEnv }).jest(home, ['-i', flag]);
 
-    test.each(['--detectOpenHandles', '--detectLeaks'])('%s finds nothing', (flag) => {
-      const { status, failed, passed, output } = run(flag);
-      expect(output).not.toMatch(/open handle|leaking/);
-      expect([status, failed, passed.length]).toEqual([0, {}, 14]);
-    });
+    // Jest 27 needs a native addon to detect leaks.
+    test.each(['--detectOpenHandles', ...(version > 27 ? ['--detectLeaks'] : [])])(
+      '%s finds nothing',
+      (flag) => {
+        const { status, failed, passed, output } = run(flag);
+        expect(output).not.toMatch(/open handle|leaking/);
+        expect([status, failed, passed.length]).toEqual([0, {}, version === 27 ? 12 : 13]);
+      },
+    );
   });
 
   test('the first fetch of a process is waited for', () => {

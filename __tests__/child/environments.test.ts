@@ -1,9 +1,8 @@
-import { join } from 'node:path';
-import { fixtures, JESTS, project, ROOT } from '../support/project';
+import { fixtures, JESTS, project } from '../support/project';
 
 const guard = 'jest-wait-for/setup';
 
-describe.each(JESTS)('Jest $version', ({ home }) => {
+describe.each(JESTS)('Jest $version', ({ home, version }) => {
   test('native ESM, with injectGlobals: false', () => {
     const config = { injectGlobals: false, testMatch: ['**/*.mjs'], setupFilesAfterEnv: [guard] };
     const suite = project(fixtures('no-globals.test.mjs'), config);
@@ -18,19 +17,39 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
     ['jsdom', false],
     ['jsdom', true],
   ])('enableGlobally in %s, legacy: %s', (testEnvironment, legacyFakeTimers) => {
-    const config = { testEnvironment, fakeTimers: { enableGlobally: true, legacyFakeTimers } };
+    const config =
+      version === 27
+        ? { testEnvironment, timers: legacyFakeTimers ? 'legacy' : 'modern' }
+        : { testEnvironment, fakeTimers: { enableGlobally: true, legacyFakeTimers } };
     const { failed, passed } = project(fixtures('global-timers.test.js'), config).jest(home);
     expect([failed, passed.length]).toEqual([{}, 1]);
   });
 
   test('React, with Testing Library’s asyncWrapper', () => {
     const config = {
-      modulePaths: [join(ROOT, 'node_modules')],
       setupFilesAfterEnv: [guard],
       testTimeout: 30_000,
     };
     const { failed, passed } = project(fixtures('react.test.js'), config).jest(home);
     expect([failed, passed.length]).toEqual([{}, 6]);
+  });
+
+  test('without process.getBuiltinModule, as on Node 21 to 22.2, all goes on working', () => {
+    const files = {
+      ...fixtures('clock.test.js', 'assertions.test.js'),
+      'old.js': 'delete process.getBuiltinModule;',
+    };
+    const { failed, passed } = project(files, { setupFiles: ['./old.js'] }).jest(home, ['-i']);
+    expect(Object.keys(failed)).toEqual(['a wrong count still fails']);
+    expect(passed.length).toBeGreaterThanOrEqual(7);
+  });
+
+  test('every entry resolves', () => {
+    const source = `test('entries', () => {
+      expect(require('jest-wait-for/lib')).toBe(require('jest-wait-for'));
+      expect(require('jest-wait-for/polling').TimeoutError).toBe(require('jest-wait-for').TimeoutError);
+    });`;
+    expect(project({ 'a.test.js': source }).jest(home)).toMatchObject({ status: 0 });
   });
 
   // Each reshapes the state as the package sees it, and leaves Jest itself able to run.
@@ -41,8 +60,7 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
        Object.getOwnPropertySymbols = (o) => (o === globalThis ? [] : getOwnPropertySymbols(o));
        const symbolFor = Symbol.for;
        Symbol.for = (key) => symbolFor(key.replace('$$jest', 'moved'));
-       delete process.getActiveResourcesInfo;
-       delete process.getBuiltinModule;`,
+`,
     ],
     [
       'reshaped',

@@ -10,6 +10,29 @@ test('node:test', () => {
   expect(status).toBe(0);
 });
 
+test('node:test, imported after its timers were mocked', () => {
+  const script = `require('node:test').mock.timers.enable();
+    const { waitFor, waitForExpect } = require('jest-wait-for');
+    let isRead = false;
+    fs.promises.stat('.').then(() => (isRead = true));
+    waitFor(() => isRead)
+      .then(() => waitForExpect(() => {}))
+      .then(() => waitFor(() => false, 120))
+      .catch((error) => console.log(error.stack));`;
+  const { status, output } = project({}).node(['-e', script]);
+  expect(output).toMatch(/Timed out in 120 ms[^]*on the real clock and made \d attempts/);
+  expect(status).toBe(0);
+});
+
+test('Mocha, with Sinon', () => {
+  const { status, output } = project(fixtures('mocha.spec.cjs')).node(
+    [join(ROOT, 'node_modules/mocha/bin/mocha.js'), 'mocha.spec.cjs'],
+    { NODE_PATH: join(ROOT, 'node_modules') },
+  );
+  expect(output).toMatch(/1 passing[^]*1 failing[^]*stuck[^]*Waited \d+ ms/);
+  expect(status).toBe(1);
+});
+
 test('Vitest, with its fake timers', () => {
   const vitest = join(ROOT, 'node_modules/vitest/vitest.mjs');
   const { status, output } = project(fixtures('vitest.test.mjs')).node(

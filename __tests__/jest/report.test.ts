@@ -63,6 +63,11 @@ describe('the gist', () => {
     [() => expect(jest.fn()).toHaveBeenCalledWith(1), 'Number of calls: 0'],
     [() => expect(1).not.toBe(1), 'Expected: not 1'],
     [() => assert.strictEqual(1, 2), 'Expected values to be strictly equal: 1 !== 2'],
+    [() => assert.deepStrictEqual({ a: 1, b: 2 }, { a: 1, b: 3 }), '+ b: 2'],
+    [
+      () => assert.deepEqual([1], [2]),
+      'Expected values to be loosely deep-equal: [ 1 ] should loosely deep-equal [ 2 ]',
+    ],
     [failWith(new Error('\nfirst: line\nnot Received: this')), 'first: line'],
     [failWith(new Error('\u001b[2;31mred\u001b[0m')), 'red'],
     [failWith(new RangeError()), 'RangeError'],

@@ -1,15 +1,16 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync } from 'node:fs';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
 export const ROOT = join(__dirname, '../..');
 
-export const JESTS = [
-  { version: 29, home: join(ROOT, 'compat/jest29') },
-  { version: 30, home: ROOT },
-];
+export const JESTS = [27, 28, 29, 30].map((version) => ({
+  version,
+  home: version === 30 ? ROOT : join(ROOT, `compat/jest${version}`),
+}));
+const { files: PACKED } = require('../../package.json');
 
 const folders: string[] = [];
 afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
@@ -22,7 +23,10 @@ interface Results {
 }
 
 /** A project outside the checkout, with the built package installed. */
-export function project(files: Record<string, string>, config: object = {}) {
+export function project(
+  files: Record<string, string>,
+  config: { fakeTimers?: object; [key: string]: unknown } = {},
+) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'project-')));
   folders.push(folder);
   const write = (name: string, text: string) => {
@@ -32,12 +36,18 @@ export function project(files: Record<string, string>, config: object = {}) {
   const read = (name: string) =>
     existsSync(join(folder, name)) ? readFileSync(join(folder, name), 'utf8') : undefined;
 
-  for (const name of ['build', 'package.json']) {
+  for (const name of [...PACKED, 'package.json']) {
     cpSync(join(ROOT, name), join(folder, 'node_modules/jest-wait-for', name), { recursive: true });
   }
-  const jest = { transform: {}, cacheDirectory: join(folder, 'node_modules/.cache'), ...config };
-  write('package.json', JSON.stringify({ jest }));
-  for (const [name, text] of Object.entries(files)) write(name, text);
+  const jest = {
+    transform: {},
+    cacheDirectory: join(folder, 'node_modules/.cache'),
+    modulePaths: [join(ROOT, 'node_modules')],
+    ...config,
+  };
+  write('package.json', '{}');
+  for (const [name, text] of Object.entries({ ...fixtures('fake-timers.js'), ...files }))
+    write(name, text);
 
   function node(args: string[], env: object = {}) {
     const { status, stdout, stderr } = spawnSync(process.execPath, args, {
@@ -51,10 +61,18 @@ export function project(files: Record<string, string>, config: object = {}) {
 
   function runJest(home: string, args: string[] = [], env: object = {}) {
     const bin = join(home, 'node_modules/jest/bin/jest.js');
+    const version = JESTS.find((jest) => jest.home === home)?.version;
+    // On Node 19 and later, Jest 28 itself fails to fake it.
+    const fakeTimers =
+      version === 28 ? { doNotFake: ['performance'], ...jest.fakeTimers } : jest.fakeTimers;
+    write('package.json', JSON.stringify({ jest: { ...jest, fakeTimers } }));
     const outputFile = 'node_modules/results.json';
     rmSync(join(folder, outputFile), { force: true });
     const common = ['--ci=false', '--reporters=default', '--json', `--outputFile=${outputFile}`];
-    const run = node([bin, ...common.slice(args.includes('--ci') ? 1 : 0), ...args], env);
+    const run = node([bin, ...common.slice(args.includes('--ci') ? 1 : 0), ...args], {
+      JEST_MAJOR: version,
+      ...env,
+    });
     if (!read(outputFile)) throw new Error(`Jest wrote no results:\n${run.output}`);
     const results: Results = JSON.parse(read(outputFile)!);
     const tests = results.testResults.flatMap((file) => file.assertionResults);
@@ -68,7 +86,18 @@ export function project(files: Record<string, string>, config: object = {}) {
     };
   }
 
-  return { folder, read, write, node, jest: runJest };
+  /** The content of every file in the project, by its name. */
+  function allFiles() {
+    const names = readdirSync(folder, { recursive: true, encoding: 'utf8' });
+    const own = names.filter(
+      (name) => !name.startsWith('node_modules') && statSync(join(folder, name)).isFile(),
+    );
+    return Object.fromEntries(
+      own.map((name) => [name, readFileSync(join(folder, name), 'latin1')]),
+    );
+  }
+
+  return { folder, files: allFiles, read, write, node, jest: runJest };
 }
 
 /** Reads files from __tests__/fixtures, for `project`. */

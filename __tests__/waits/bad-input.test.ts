@@ -93,6 +93,9 @@ describe.each([
       );
     });
 
+    // The drop-in only notes it in its report.
+    if (name === 'waitForExpect') return;
+
     test('refuses an unknown option', async () => {
       await expect(wait(() => 1, { timeOut: 5 })).rejects.toThrow(
         /^Unknown option timeOut \(set to 5\)\. The options are \w+, interval/,

@@ -136,7 +136,8 @@ describe('eventually', () => {
 
   test('starts nothing before a matcher is called', async () => {
     const getter = jest.fn();
-    const matchers = await eventually(getter);
+    const matchers = eventually(getter);
+    await expect(Promise.resolve(matchers)).rejects.toThrow('needs a matcher call');
     expect(Reflect.get(matchers, Symbol.iterator)).toBeUndefined();
     expect(getter).not.toHaveBeenCalled();
   });

@@ -8,6 +8,7 @@ import {
   realNow,
   realSleep,
   rejectionOf,
+  reportOf,
   socketPair,
 } from '../support/helpers';
 
@@ -119,10 +120,31 @@ test('keeps a fixed cadence by default', async () => {
   expect(expectation).toHaveBeenCalledTimes(3);
 });
 
-test('refuses NaN, on which wait-for-expect never times out', async () => {
-  await expect(ours(() => {}, NaN)).rejects.toThrow(
-    'timeout must be a number of milliseconds, but got NaN.',
-  );
+describe.each<[unknown[], string]>([
+  [[NaN], 'timeout must be a number of milliseconds, but got NaN.'],
+  [['should be ready'], 'but got "should be ready".'],
+  [[undefined, NaN], 'interval must be'],
+  [[{ container: {} }], 'Unknown option container'],
+  [[1, [() => {}]], 'An index and an array'],
+])('the unusable arguments %p', (args, reason) => {
+  const wait = (expectation: () => void) => ours(expectation, ...(args as number[]));
+
+  test('do not stop an expectation that holds', () =>
+    expect(wait(() => {})).resolves.toBeUndefined());
+
+  test('fall back on the defaults, and the report says so', async () => {
+    configure({ timeout: 20, interval: 10 });
+    const expectation = jest.fn(failWith(new Error('no')));
+    const hint = reportOf(await rejectionOf(wait(expectation))).at(-1);
+    expect(expectation).toHaveBeenCalledTimes(3);
+    expect(hint).toMatch(/^Hint: an argument was ignored\. /);
+    expect(hint).toContain(reason);
+  });
+});
+
+test('an unusable default falls back on the built-in one', async () => {
+  ours.defaults.timeout = NaN;
+  await expect(ours(() => {})).resolves.toBeUndefined();
 });
 
 describe('under fake timers', () => {

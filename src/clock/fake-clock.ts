@@ -82,7 +82,7 @@ export class FakeClock {
     this.waits.add(wait);
     this.timers.pause?.();
     return () => {
-      this.waits.delete(wait);
+      if (!this.waits.delete(wait)) return;
       this.haveWaitsLooked = false;
       if (this.waits.size > 0) return;
       clocks.delete(this.identity);

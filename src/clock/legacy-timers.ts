@@ -61,7 +61,10 @@ function adapt(setTimer: SetTimer | undefined): FakeTimers | undefined {
   const moveTo = (time: number): void => {
     const [entries, distance] = [[...table], time - now()];
     table.clear();
-    advanceTimersByTime(Math.max(0, distance));
+    // Before Jest 29.1, time moves only towards a timer.
+    table.set('target', { type: 'timeout', expiry: time, callback: ignore });
+    if (distance > 0) advanceTimersByTime(distance);
+    table.clear();
     for (const [id, timer] of entries) table.set(id, timer);
   };
   const run = ([id, timer]: [string, LegacyTimer]): void => {

@@ -7,6 +7,8 @@ import { News } from './news';
 
 export interface ClockSettings extends TimeLimits {
   advanceTimers: boolean;
+  /** On the real clock, pauses are plain timers, and only the count of attempts ends the wait. */
+  isCounted?: boolean;
 }
 
 /** One wait's clock: the fake one while fake timers are installed, else the real one. */
@@ -45,7 +47,13 @@ export class WaitClock implements Clock {
   }
 
   expired(): boolean {
-    return this.fake?.expired() ?? this.realTimeLeft() <= 0;
+    return (
+      this.fake?.expired() ?? ((this.limits.isCounted && !this.wasFake) || this.realTimeLeft() <= 0)
+    );
+  }
+
+  defer(done: () => void): Cancel {
+    return after(0, done);
   }
 
   sleep(pause: Pause, wake: () => void): Cancel {
@@ -98,6 +106,7 @@ export class WaitClock implements Clock {
       if (left < Infinity) cancels.push(afterAtLeast(left, end));
       return () => cancels.forEach((cancel) => cancel());
     }
+    if (this.limits.isCounted) return after(Math.floor(pause.ms), end);
     const early = pause.eager ? this.news.delay() : Infinity;
     if (early === 0) return soon(end);
     const until = Math.min(start + pause.ms, pause.holdUntil ?? Infinity);

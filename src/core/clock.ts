@@ -20,6 +20,8 @@ export interface Clock {
   sleep(pause: Pause, wake: () => void): Cancel;
   /** Keeps time running during async work, and calls back one turn after it is up. */
   watchDeadline(giveUp: () => void): Cancel;
+  /** Calls back in a real timer of 0 ms. */
+  defer(done: () => void): Cancel;
   /** Calls back after one turn of the event loop, timers included. */
   turn(done: () => void): Cancel;
 }

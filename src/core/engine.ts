@@ -8,9 +8,9 @@ import { throwIfAborted } from './suspend';
 /** What to try, when to try it and what counts as success. The clock knows when to stop. */
 export interface Plan<T> extends Settings {
   callback: Callback<T>;
-  /** Let the event loop turn before the first attempt. */
+  /** Make the first attempt in a timer of 0 ms. */
   deferFirst?: boolean;
-  /** The time is not up before this many attempts were made. */
+  /** The time is not up before this many attempts were made, and the last is like any other. */
   minAttempts?: number;
   /** Any failure ends the wait. */
   failFast?: boolean;
@@ -61,15 +61,14 @@ export function* retry<T>(
   progress: Progress,
 ): Steps<Ending<T>> {
   const sleep = (pause: Pause): Steps<void> => step((end) => clock.sleep(pause, end));
-  const turn = (): Steps<void> => step((end) => clock.turn(end));
 
-  if (plan.deferFirst) yield* turn();
+  if (plan.deferFirst) yield* step((end) => clock.defer(end));
   if (plan.delay > 0) yield* sleep({ ms: plan.delay, eager: false });
 
-  for (let attempt = 1, delay = 0; ; attempt++) {
+  for (let attempt = progress.attempts + 1, delay = 0; ; attempt++) {
     const isLast = attempt >= (plan.minAttempts ?? 1) && clock.expired();
     // After a stall, timers that came due before the deadline have yet to run.
-    if (isLast && attempt > 1) yield* turn();
+    if (isLast && attempt > 1 && !plan.minAttempts) yield* step((end) => clock.turn(end));
     throwIfAborted(signal);
 
     const startedAt = clock.elapsed();

@@ -1,7 +1,7 @@
 // The rest of src imports the core through this file, which is built as the one shared chunk.
 export * from './backoff';
 export * from './checks';
-export type * from './clock';
+export type { Cancel, Clock, Pause } from './clock';
 export * from './eager-budget';
 export * from './engine';
 export * from './errors';

@@ -140,14 +140,10 @@ export const WAIT_CHECKS: Checks<Settings> = {
 };
 
 /** Checks the arguments after the callback: `(options?)` or `(timeout?, interval?)`. */
-export function readArguments(
-  timeoutOrOptions: unknown,
-  interval: unknown,
-  checks: Checks<Settings> = WAIT_CHECKS,
-): Partial<Settings> {
+export function readArguments(timeoutOrOptions: unknown, interval: unknown): Partial<Settings> {
   const isOptions = typeof timeoutOrOptions === 'object' && timeoutOrOptions !== null;
   return {
-    ...checkOptions(isOptions ? timeoutOrOptions : { timeout: timeoutOrOptions }, checks),
-    ...checkOptions({ interval }, checks),
+    ...checkOptions(isOptions ? timeoutOrOptions : { timeout: timeoutOrOptions }, WAIT_CHECKS),
+    ...checkOptions({ interval }, WAIT_CHECKS),
   };
 }

@@ -22,10 +22,13 @@ export function outsideAttempts<T>(run: () => T): T {
   return attemptContext?.getStore() ? attemptContext.run(undefined, run) : run();
 }
 
-/** Gives a function that runs code in the caller's async context, from wherever it is called. */
-export function captureContext(): (run: () => void) => void {
+/** The caller's async context, in which code can be run from anywhere until it is released. */
+export function captureContext(): { run: (code: () => void) => void; release(): void } {
   const resource = asyncHooks && new asyncHooks.AsyncResource('jest-wait-for');
-  return (run) => (resource ? resource.runInAsyncScope(run) : run());
+  return {
+    run: (code) => (resource ? resource.runInAsyncScope(code) : code()),
+    release: () => resource?.emitDestroy(),
+  };
 }
 
 let promiseKeys: symbol[] | undefined;

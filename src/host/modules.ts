@@ -3,8 +3,10 @@
 interface Builtins {
   async_hooks: typeof import('node:async_hooks');
   diagnostics_channel: typeof import('node:diagnostics_channel');
+  net: typeof import('node:net');
   perf_hooks: typeof import('node:perf_hooks');
   timers: typeof import('node:timers');
+  'timers/promises': typeof import('node:timers/promises');
   util: typeof import('node:util');
   vm: typeof import('node:vm');
 }
@@ -15,17 +17,32 @@ interface JestGlobals {
   jest?: Partial<typeof import('@jest/globals').jest>;
 }
 
+/** Reached indirectly, or bundlers would try to include what it loads. */
+function findRequire(): NodeJS.Require | undefined {
+  return typeof module === 'object'
+    ? (Reflect.get(module, 'require') as NodeJS.Require)
+    : undefined;
+}
+
 function load(id: string): unknown {
   try {
-    // Called indirectly, or bundlers would try to include the module.
-    return (Reflect.get(module, 'require') as (id: string) => unknown).call(module, id);
+    return findRequire()?.call(module, id);
   } catch {
     return undefined;
   }
 }
 
+/** Node 21 to 22.2 lack `getBuiltinModule`, which comes first as no mock stands in its way. */
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] | undefined {
-  return globalThis.process?.getBuiltinModule?.(name) as Builtins[Name] | undefined;
+  return (globalThis.process?.getBuiltinModule?.(name) ?? load(name)) as Builtins[Name] | undefined;
+}
+
+/** The exports of the modules that this Jest test file has loaded from matching paths. */
+export function loadedModules(path: RegExp): unknown[] {
+  const cache = findRequire()?.cache ?? {};
+  return Object.keys(cache).flatMap((file) =>
+    path.test(file) ? [cache[file]?.exports as unknown] : [],
+  );
 }
 
 /** Works in native ESM and with `injectGlobals: false` too, as this code is always CommonJS. */

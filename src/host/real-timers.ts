@@ -1,6 +1,7 @@
 // The real clock, whatever a test mocks before or after this file loads.
 import { startAlarm, startTimer, type Cancel, type Timers } from '../core';
 import { builtin } from './modules';
+import { timersBehindMocks } from './node-test-mocks';
 import { shared } from './shared';
 
 type Host = Pick<
@@ -21,7 +22,7 @@ function monotonicTime(): () => number {
   return original?.bind(source) ?? unfaked(globalThis, 'Date')!.now;
 }
 
-const host: Partial<Host> = builtin('timers') ?? globalThis;
+const host: Partial<Host> = timersBehindMocks() ?? builtin('timers') ?? globalThis;
 const setTimeout = unfaked(host, 'setTimeout')!;
 const setImmediate = unfaked(host, 'setImmediate');
 const clearImmediate = unfaked(host, 'clearImmediate');

@@ -39,11 +39,10 @@ function restore(names: string[]): void {
 export function withDefaults(
   options: Partial<Settings>,
   fallback: WaitOptions = defaults,
-  checks = WAIT_CHECKS,
 ): Settings {
   return {
     ...BUILT_IN_SETTINGS,
-    ...checkOptions(fallback, checks, 'defaults.'),
+    ...checkOptions(fallback, WAIT_CHECKS, 'defaults.'),
     ...(options.interval !== undefined && { eager: false }),
     ...options,
   };

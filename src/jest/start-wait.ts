@@ -1,6 +1,7 @@
 import { guardSlot } from './guard/slot';
 import { captureCallSite, type Entrance } from './report/stack';
 import { Wait, type WaitPlan } from './wait';
+import { keepZoneWaiting } from './zone';
 
 /**
  * Starts a wait for the public function `entrance`. `makePlan` checks the arguments, and what it
@@ -20,5 +21,5 @@ export function startWait<T>(
   const wait = new Wait(plan, callSite);
   guardSlot.watch?.(wait);
   wait.start();
-  return wait.promise;
+  return keepZoneWaiting(wait.promise);
 }

@@ -1,8 +1,9 @@
 import { WaitClock, type ClockSettings } from '../clock/wait-clock';
 import { NativePromise, accepts, ignore, isError, onAbort, retry } from '../core';
 import { runSteps, throwIfAborted, unwrap, whenSettled } from '../core';
-import type { Cancel, Defeat, Outcome, Plan, Progress, Steps } from '../core';
+import type { Cancel, Defeat, Ending, Outcome, Plan, Progress, Steps } from '../core';
 import { captureContext } from '../host/context';
+import { nodeGlobal } from '../host/modules';
 import { now } from '../host/real-timers';
 import { onTestFileEnd } from '../host/test-file';
 import { Ledger } from './expect/ledger';
@@ -21,11 +22,14 @@ export interface WaitPlan<T> extends Plan<T>, ClockSettings {
   discardsValue?: boolean;
   /** The matcher is called by this package, so snapshots and their errors belong at the call site. */
   callsMatcher?: boolean;
+  /** More lines for the report of a failure. */
+  notes?(): string[];
 }
 
 /** One run of the engine, with Jest's clock, bookkeeping and report around it. */
 export class Wait<T> implements GuardedWait {
-  private readonly controller = new AbortController();
+  // Jest 26 leaves it out of its sandbox.
+  private readonly controller = new (globalThis.AbortController ?? nodeGlobal.AbortController)();
   private readonly history = new History();
   private readonly progress: Progress = {
     attempts: 0,
@@ -77,6 +81,7 @@ export class Wait<T> implements GuardedWait {
     return this.withReport(error, [
       "This wait was still running when Jest's timeout ended the test.",
       ...(situation ? summary(situation) : []),
+      ...(this.plan.notes?.() ?? []),
       `Hint: its timeout is ${this.plan.timeout} ms. Lower that, or raise the test's.`,
     ]);
   }
@@ -110,7 +115,12 @@ export class Wait<T> implements GuardedWait {
   }
 
   private run(finish: (outcome: Outcome<T>) => void): void {
-    runSteps(this.steps(), this.controller.signal, finish, captureContext());
+    const context = captureContext();
+    const end = (outcome: Outcome<T>): void => {
+      context.release();
+      finish(outcome);
+    };
+    runSteps(this.steps(), this.controller.signal, end, context.run);
   }
 
   private *steps(): Steps<T> {
@@ -118,11 +128,12 @@ export class Wait<T> implements GuardedWait {
     const { signal } = plan;
     throwIfAborted(signal);
     const unsubscribe = signal && onAbort(signal, () => controller.abort(signal.reason));
-    const clock = (this.clock = new WaitClock(plan, (error) => controller.abort(error)));
+    const clock = (this.clock = this.newClock());
     const ledger = new Ledger(plan.callsMatcher ? this.callSite : undefined);
     try {
-      const recorded = { ...plan, beginAttempt: () => ledger.beginAttempt() };
-      const ending = yield* retry(recorded, clock, controller.signal, this.progress);
+      const recorded = { ...plan, beginAttempt: () => ledger.beginAttempt(false) };
+      let ending = yield* retry(recorded, clock, controller.signal, this.progress);
+      if (ledger.needsRerun('value' in ending)) ending = yield* this.rerun(ledger, clock);
       const final = 'value' in ending ? ending : (this.passIfUpdating(ledger) ?? ending);
       ledger.commit('value' in final ? 'passed' : 'failed');
       if ('value' in final) return (plan.discardsValue ? undefined : final.value) as T;
@@ -138,6 +149,24 @@ export class Wait<T> implements GuardedWait {
     }
   }
 
+  /** One more attempt, with time of its own, in which matchers may update their snapshots. */
+  private *rerun(ledger: Ledger, spent: WaitClock): Steps<Ending<T>> {
+    const { plan, progress } = this;
+    const once = { delay: 0, stableFor: 0, maxAttempts: progress.attempts + 1 };
+    const recorded = { ...plan, ...once, beginAttempt: () => ledger.beginAttempt(true) };
+    spent.close();
+    const clock = this.newClock();
+    try {
+      return yield* retry(recorded, clock, this.controller.signal, progress);
+    } finally {
+      clock.close();
+    }
+  }
+
+  private newClock(): WaitClock {
+    return new WaitClock(this.plan, (error) => this.controller.abort(error));
+  }
+
   /** Under `-u`, a snapshot that never matched is written from the last attempt. */
   private passIfUpdating(ledger: Ledger): { value: T } | undefined {
     const updated = ledger.valueIfUpdated() as { value: T } | undefined;
@@ -148,7 +177,11 @@ export class Wait<T> implements GuardedWait {
     const situation = this.situation(clock);
     const error = (this.plan.blame ?? blameLastError)(defeat, situation, this.callSite);
     if (!isError(error)) return error;
-    return this.withReport(error, [...summary(situation), ...hints(situation, defeat)]);
+    return this.withReport(error, [
+      ...summary(situation),
+      ...hints(situation, defeat),
+      ...(this.plan.notes?.() ?? []),
+    ]);
   }
 
   private situation(clock: WaitClock): Situation {

@@ -1,20 +1,35 @@
-import { WAIT_CHECKS, checkFunction, checkOptions, isError, isThenable } from '../core';
+import {
+  WAIT_CHECKS,
+  checkFunction,
+  checkOptions,
+  isError,
+  isThenable,
+  unwrap,
+  whenSettled,
+} from '../core';
 import type { Callback, Checks, Settings, WaitOptions } from '../core';
 import { jestGlobals } from '../host/modules';
 import { withDefaults } from '../jest/defaults';
-import { pointAt } from '../jest/report/stack';
+import { captureCallSite, pointAt } from '../jest/report/stack';
 import { startWait } from '../jest/start-wait';
 import type { WaitPlan } from '../jest/wait';
 import type { EventuallyMatchers } from './matchers';
 
-type Matchers = Record<string, (...args: unknown[]) => unknown>;
-type Expect = (value: unknown) => Matchers & { not: Matchers };
+/** A link such as `not` in the chain that leads to a matcher, or the matcher itself. */
+interface Link {
+  (...args: unknown[]): unknown;
+  [name: string]: Link;
+}
 
 interface Assertion {
+  modifiers: string[];
   name: string;
-  negated: boolean;
   args: unknown[];
 }
+
+const NO_MATCHER =
+  'eventually(…) needs a matcher call, as in await eventually(() => job.status).toBe("done"). ' +
+  'To retry a callback that asserts, write await waitFor(() => expect(…).toBe(…)).';
 
 /** The matcher decides what passes, so there is no `until`. */
 const CHECKS = Object.fromEntries(
@@ -22,8 +37,8 @@ const CHECKS = Object.fromEntries(
 ) as Checks<Omit<Settings, 'until'>>;
 
 /**
- * Retries a matcher on the getter's awaited value. Every matcher works: built-in, `.not`, and those
- * from `expect.extend`.
+ * Retries a matcher on the getter's awaited value. Every matcher works: built-in or from
+ * `expect.extend`, also after `.not`, `.resolves` and `.rejects`.
  *
  * @example
  * await eventually(() => job.status).toBe('done');
@@ -32,35 +47,41 @@ export function eventually<T>(
   getter: Callback<T>,
   options?: Omit<WaitOptions, 'until'>,
 ): EventuallyMatchers<T> {
-  const matchers = (negated: boolean): object =>
+  // Awaiting anything short of a matcher's call would pass, having checked nothing.
+  function then(_: unknown, reject?: (error: unknown) => unknown): Promise<unknown> {
+    return Promise.reject(pointAt(origin, new TypeError(NO_MATCHER))).catch(reject);
+  }
+  const origin = captureCallSite(eventually);
+  const matchers = (modifiers: string[]): object =>
     new Proxy(
       {},
       {
         get(_, name) {
-          // With a `then`, awaiting this object by mistake would start a wait.
-          if (typeof name === 'symbol' || name === 'then') return undefined;
-          if (name === 'not') return matchers(!negated);
-          return function matcher(...args: unknown[]): Promise<unknown> {
+          if (typeof name === 'symbol') return undefined;
+          if (name === 'then') return then;
+          if (['not', 'resolves', 'rejects'].includes(name)) return matchers([...modifiers, name]);
+          function matcher(...args: unknown[]): Promise<unknown> {
             return startWait(matcher, (callSite) =>
-              plan(getter, options, { name, negated, args }, callSite),
+              plan(getter, options, { modifiers, name: name as string, args }, callSite),
             );
-          };
+          }
+          return Object.assign(matcher, { then });
         },
       },
     );
-  return matchers(false) as EventuallyMatchers<T>;
+  return matchers([]) as EventuallyMatchers<T>;
 }
 
-function findExpect(): Expect {
+function findExpect(): (value: unknown) => Link {
   const expect: unknown = Reflect.get(globalThis, 'expect') ?? jestGlobals().expect;
-  if (typeof expect === 'function') return expect as Expect;
+  if (typeof expect === 'function') return expect as (value: unknown) => Link;
   throw new TypeError('eventually needs Jest or a global expect. Without one, use waitFor.');
 }
 
 function plan(
   getter: Callback<unknown>,
   options: unknown,
-  { name, negated, args }: Assertion,
+  { modifiers, name, args }: Assertion,
   callSite: Error,
 ): WaitPlan<unknown> {
   checkFunction(getter, 'getter');
@@ -69,25 +90,41 @@ function plan(
   if (!(name in expect(undefined))) {
     throw new TypeError(`eventually(…).${name} is not a matcher.`);
   }
-  // The matcher's own stack leads into this package. An error from the getter keeps its stack.
-  const rethrow = (error: unknown): never => {
-    throw isError(error) ? pointAt(callSite, error) : error;
-  };
+  const settles = modifiers.find((modifier) => modifier !== 'not');
+  const isNegated = modifiers.filter((modifier) => modifier === 'not').length % 2 === 1;
+  let hasGivenFunction = false;
   const match = (value: unknown): unknown => {
-    try {
-      const result = (negated ? expect(value).not : expect(value))[name]!(...args);
-      return isThenable(result) ? result.then(undefined, rethrow) : result;
-    } catch (error) {
-      return rethrow(error);
-    }
+    hasGivenFunction ||= typeof value === 'function';
+    const subject = settles ? expect(value)[settles]! : expect(value);
+    return whenSettled(
+      () => (isNegated ? subject.not! : subject)[name]!(...args),
+      // The matcher's own stack leads into this package. An error from the getter keeps its stack.
+      (outcome) =>
+        unwrap(
+          'error' in outcome && isError(outcome.error)
+            ? { error: pointAt(callSite, outcome.error) }
+            : outcome,
+        ),
+    );
   };
   return {
     ...settings,
     callback(context) {
+      if (settles) return match((async () => getter(context))());
       const value = getter(context);
       return isThenable(value) ? Promise.resolve(value).then(match) : match(value);
     },
     discardsValue: true,
     callsMatcher: true,
+    notes: () => (settles || hasGivenFunction ? [] : functionHint(name)),
   };
+}
+
+/** These matchers are about a function, which is easily passed where its getter belongs. */
+function functionHint(name: string): string[] {
+  const subject = /Throw/.test(name) ? 'fn' : /Called|Return/.test(name) ? 'mock' : undefined;
+  if (!subject) return [];
+  return [
+    `Hint: eventually calls its argument, and matches what that returns. To match the function itself, write eventually(() => ${subject}).${name}(…).`,
+  ];
 }

@@ -25,8 +25,15 @@ type AsyncMatchers<T> = jest.Matchers<Promise<void>, T> &
   GlobalsMatchers<Promise<void>, T> &
   SnapshotMatchers;
 
-/** Every matcher, built-in or custom, each returning a promise. */
-export type EventuallyMatchers<T> = AsyncMatchers<T> & {
+type Negatable<T> = AsyncMatchers<T> & {
   /** Waits for the opposite. */
   not: AsyncMatchers<T>;
+};
+
+/** Every matcher, built-in or custom, each returning a promise. */
+export type EventuallyMatchers<T> = Negatable<T> & {
+  /** Waits for the getter to resolve with a value that matches. */
+  resolves: Negatable<T>;
+  /** Waits for the getter to reject, or throw, with an error that matches. */
+  rejects: Negatable<unknown>;
 };

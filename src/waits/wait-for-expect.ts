@@ -1,4 +1,4 @@
-import { WAIT_CHECKS, checkFunction, checkSignedTime, readArguments } from '../core';
+import { WAIT_CHECKS, checkFunction, checkOptions, checkSignedTime, typeTag } from '../core';
 import type { Checks, Milliseconds, Settings, WaitOptions } from '../core';
 import { defaults, withDefaults, type Defaults } from '../jest/defaults';
 import { blameLastError, lastThrown, type Blame } from '../jest/report/failure';
@@ -6,10 +6,13 @@ import { startWait } from '../jest/start-wait';
 import type { WaitPlan } from '../jest/wait';
 
 export interface WaitForExpect {
-  /** Retries `expectation` until it stops throwing, as wait-for-expect does. */
-  (expectation: () => unknown, timeout?: Milliseconds, interval?: Milliseconds): Promise<void>;
   /** Retries `expectation` until it stops throwing, with the options of `waitFor`. */
   (expectation: () => unknown, options?: WaitOptions): Promise<void>;
+  // Last, as that is the overload which `Parameters` reads.
+  /** Retries `expectation` until it stops throwing, as wait-for-expect does. */
+  (expectation: () => unknown, timeout?: Milliseconds, interval?: Milliseconds): Promise<void>;
+  /** The function itself, as in wait-for-expect. */
+  default: WaitForExpect;
   /** The same object as `waitFor.defaults`. */
   defaults: Defaults;
 }
@@ -29,18 +32,38 @@ const blameLastThrown: Blame = (defeat, situation, callSite) => {
   return thrown ? thrown.error : blameLastError(defeat, situation, callSite);
 };
 
-function plan(expectation: () => unknown, given: Partial<Settings>): WaitPlan<unknown> {
+/** wait-for-expect minds no argument while the expectation holds, so bad ones are only noted. */
+function keepUsable(options: object, ignored: string[], prefix?: string): Partial<Settings> {
+  const usable = Object.entries(options).map(([name, value]: [string, unknown]) => {
+    try {
+      return checkOptions({ [name]: value }, CHECKS, prefix);
+    } catch (error) {
+      ignored.push((error as Error).message);
+      return {};
+    }
+  });
+  return Object.assign({}, ...usable) as Partial<Settings>;
+}
+
+function readGiven(second: unknown, third: unknown, ignored: string[]): Partial<Settings> {
+  if (typeof second === 'number' && Array.isArray(third)) {
+    ignored.push('An index and an array, as from map, are no timeout and interval.');
+    return {};
+  }
+  const options = typeTag(second) === 'Object' ? (second as object) : { timeout: second };
+  return { ...keepUsable(options, ignored), ...keepUsable({ interval: third }, ignored) };
+}
+
+function plan(expectation: () => unknown, second: unknown, third: unknown): WaitPlan<unknown> {
+  const ignored: string[] = [];
+  const given = readGiven(second, third, ignored);
   // The other defaults would change what a suite written for wait-for-expect relies on.
   const { timeout, interval, advanceTimers, wrapper } = defaults;
-  const fallback = {
-    timeout,
-    interval,
-    advanceTimers,
-    wrapper,
-    eager: false,
-    realTimeout: Infinity,
-  };
-  const settings = withDefaults({ until: () => true, ...given }, fallback, CHECKS);
+  const fallback = keepUsable({ timeout, interval, advanceTimers, wrapper }, ignored, 'defaults.');
+  const settings = withDefaults(
+    { until: () => true, ...given },
+    { ...fallback, eager: false, realTimeout: Infinity },
+  );
   const retries = typeof settings.interval === 'number' ? settings.timeout / settings.interval : 0;
   return {
     ...settings,
@@ -48,13 +71,17 @@ function plan(expectation: () => unknown, given: Partial<Settings>): WaitPlan<un
     discardsValue: true,
     deferFirst: true,
     lenient: true,
-    minAttempts: 1 + Math.ceil(retries),
+    minAttempts: 1 + Math.ceil(retries || 0),
+    isCounted:
+      typeof settings.interval === 'number' &&
+      !(settings.eager || settings.delay || settings.stableFor),
+    notes: () => ignored.map((reason) => `Hint: an argument was ignored. ${reason}`),
     blame: blameLastThrown,
   };
 }
 
 /**
- * The drop-in for wait-for-expect: the same cadence, attempts and errors. It differs in one way:
+ * The drop-in for wait-for-expect: the same cadence, attempts, errors and order of events. But
  * it advances fake timers between attempts, unless `defaults.advanceTimers` is false.
  */
 export const waitForExpect = Object.assign(
@@ -64,8 +91,9 @@ export const waitForExpect = Object.assign(
     interval?: unknown,
   ): Promise<unknown> {
     return startWait(waitForExpect, () =>
-      plan(checkFunction(expectation, 'expectation'), readArguments(options, interval, CHECKS)),
+      plan(checkFunction(expectation, 'expectation'), options, interval),
     );
   },
   { defaults },
-) as WaitForExpect;
+) as unknown as WaitForExpect;
+waitForExpect.default = waitForExpect;

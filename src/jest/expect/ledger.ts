@@ -1,19 +1,23 @@
 import { isError, type Attempt, type Cancel, type Outcome } from '../../core';
 import { pointAt } from '../report/stack';
-import { overlay, type ExpectState, type Layer } from './overlay';
-import { SnapshotDraft, type Verdict } from './snapshot-draft';
+import { currentLayer, runInLayer, type ExpectState, type Layer } from './layer';
+import { findExpectInternals, overlay } from './overlay';
+import type { SnapshotDraft, Verdict } from './snapshot-draft';
+import { routeMatchersOwnSnapshots, routeSnapshots } from './snapshot-routing';
+import type { SnapshotState } from './snapshot-state';
 
 interface Entry {
-  state: ExpectState;
-  snapshots: SnapshotDraft | undefined;
+  /** The assertions that the attempt made, and those that passed. */
+  counts: [number, number];
+  /** The errors of matchers that fail without throwing, as Jest's snapshots do. */
+  suppressed: unknown[];
+  drafts: SnapshotDraft[];
   /** What the callback itself did, before any suppressed error was taken into account. */
   outcome: Outcome;
 }
 
-const UNRECORDED: Attempt = { run: (callback) => callback(), review: (outcome) => outcome };
-
 /**
- * Keeps one wait's attempts out of Jest's bookkeeping, and enters only the last. Where Jest's
+ * Keeps one wait's attempts out of the runner's bookkeeping, and enters only the last. Where that
  * state is missing or unknown, it just runs them.
  */
 export class Ledger {
@@ -23,62 +27,91 @@ export class Ledger {
   /** `matcherSite` is the user's line, where this package calls the matcher on their behalf. */
   constructor(private readonly matcherSite?: Error) {}
 
-  /** A matcher that fails without throwing, as snapshots do, makes the attempt fail. */
-  beginAttempt(): Attempt {
-    if (!overlay || !this.release) return UNRECORDED;
-    const outer = overlay.currentState().snapshotState;
-    const snapshots = SnapshotDraft.over(outer, this.matcherSite);
-    const state: ExpectState = {
-      assertionCalls: 0,
-      numPassingAsserts: 0,
-      // Without a draft, snapshots cannot be retried, so their errors go to Jest.
-      suppressedErrors: snapshots ? [] : overlay.currentState().suppressedErrors,
-      snapshotState: snapshots?.view ?? outer,
+  /** A suppressed error makes the attempt fail. With `mayUpdate`, matchers are told of `-u`. */
+  beginAttempt(mayUpdate: boolean): Attempt {
+    const { matcherSite } = this;
+    const outer = this.release && overlay?.currentState();
+    const suppressed: unknown[] = [];
+    const { assertionCalls = 0, numPassingAsserts = 0 } = outer ?? {};
+    // Snapshots that are not routed cannot be retried, so their errors go to Jest.
+    const suppressedErrors = routeAllSnapshots(!!outer)
+      ? suppressed
+      : (outer?.suppressedErrors ?? []);
+    // Counted on from the test's, as some matchers number their files by it.
+    const state: ExpectState = { assertionCalls, numPassingAsserts, suppressedErrors };
+    const drafts: Layer['drafts'] = new Map();
+    const layer = {
+      state,
+      drafts,
+      matcherSite,
+      mayUpdate,
+      parent: currentLayer(),
+      isInFlight: true,
     };
-    const layer: Layer = { state, parent: overlay.currentLayer(), isInFlight: true };
     // An attempt that the wait abandons must not leak into the test either.
-    const release = overlay.hold();
+    const release = overlay?.hold();
     return {
-      run: (callback) => overlay!.run(layer, callback),
+      run: (callback) => runInLayer(layer, callback),
       review: (outcome) => {
         layer.isInFlight = false;
         release?.();
-        this.last = { state, snapshots, outcome };
-        if ('error' in outcome || !snapshots || state.suppressedErrors.length === 0) return outcome;
-        const [error] = state.suppressedErrors;
-        return {
-          error: this.matcherSite && isError(error) ? pointAt(this.matcherSite, error) : error,
+        this.last = {
+          counts: [
+            state.assertionCalls - assertionCalls,
+            state.numPassingAsserts - numPassingAsserts,
+          ],
+          suppressed,
+          drafts: [...drafts.values()],
+          outcome,
         };
+        if ('error' in outcome || suppressed.length === 0) return outcome;
+        const [error] = suppressed;
+        return { error: matcherSite && isError(error) ? pointAt(matcherSite, error) : error };
       },
     };
   }
 
-  /** Under `-u`, what the last attempt returned, if outdated snapshots were its only fault. */
-  valueIfUpdated(): { value: unknown } | undefined {
-    const { outcome, state, snapshots } = this.last ?? {};
-    const updatable = snapshots?.countUpdatable();
-    const isMendable = !!updatable && updatable === state?.suppressedErrors.length;
-    return isMendable && outcome && 'value' in outcome ? outcome : undefined;
+  /** Whether the last attempt's snapshots can be entered only by making it once more. */
+  needsRerun(hasPassed: boolean): boolean {
+    return this.last?.drafts.some((draft) => draft.needsRerun(hasPassed)) ?? false;
   }
 
-  /** Enters the last attempt that settled into Jest's state, as if it had been the only one. */
+  /** Under `-u`, what the last attempt returned, if outdated snapshots were its only fault. */
+  valueIfUpdated(): { value: unknown } | undefined {
+    if (!this.last) return undefined;
+    const { outcome, suppressed, drafts } = this.last;
+    const updatable = drafts.reduce((sum, draft) => sum + draft.countUpdatable(), 0);
+    const isMendable = updatable > 0 && updatable === suppressed.length;
+    return isMendable && 'value' in outcome ? outcome : undefined;
+  }
+
+  /** Enters the last attempt that settled into the runner's state, as if it had been the only one. */
   commit(verdict: Verdict): void {
-    if (!overlay || !this.last) return;
-    const { state, snapshots, outcome } = this.last;
+    if (!this.last) return;
+    const { counts, suppressed, drafts, outcome } = this.last;
     this.last = undefined;
-    const target = overlay.currentState();
-    target.assertionCalls += state.assertionCalls;
-    target.numPassingAsserts += state.numPassingAsserts;
-    if (verdict === 'failed' && snapshots) {
+    const target = this.release && overlay?.currentState();
+    if (target) {
+      target.assertionCalls += counts[0];
+      target.numPassingAsserts += counts[1];
       // If the callback returned, the first of these is what the wait rejects with.
-      const unreported = state.suppressedErrors.slice(outcome && 'value' in outcome ? 1 : 0);
-      target.suppressedErrors.push(...unreported);
+      const unreported = suppressed.slice('value' in outcome ? 1 : 0);
+      if (verdict === 'failed') target.suppressedErrors.push(...unreported);
     }
-    snapshots?.commit(verdict);
+    for (const draft of drafts) draft.commit(verdict);
   }
 
   close(): void {
     this.release?.();
     this.release = undefined;
   }
+}
+
+/** Jest's mismatches are suppressed errors, so its snapshots can be routed only where those are. */
+function routeAllSnapshots(areErrorsRouted: boolean): boolean {
+  const { state, matchers = {} } = findExpectInternals();
+  if (state?.suppressedErrors && !areErrorsRouted) return false;
+  if (!routeSnapshots(state?.snapshotState)) return false;
+  routeMatchersOwnSnapshots(matchers, state?.snapshotState as SnapshotState);
+  return true;
 }

@@ -1,33 +1,24 @@
 // The one place that hooks into `expect`'s private state.
-import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Cancel } from '../../core';
 import { attemptContext } from '../../host/context';
 import { shared } from '../../host/shared';
+import { currentLayer, type ExpectState } from './layer';
 
-/** The part of `expect.getState()` that matchers write to. */
-export interface ExpectState {
-  assertionCalls: number;
-  numPassingAsserts: number;
-  suppressedErrors: unknown[];
-  snapshotState: unknown;
+const KEYS = ['assertionCalls', 'numPassingAsserts', 'suppressedErrors'] as const;
+
+/** Vitest keeps the same object as Jest, for the sake of Jest's matchers. */
+export function findExpectInternals(): {
+  state?: Partial<ExpectState> & { snapshotState?: unknown };
+  matchers?: object;
+} {
+  return (Reflect.get(globalThis, Symbol.for('$$jest-matchers-object')) as object) ?? {};
 }
-
-/** A stand-in for the state, seen only by the code that one attempt runs. */
-export interface Layer {
-  state: ExpectState;
-  parent: Layer | undefined;
-  /** Afterwards, code that merely inherits the attempt's context falls through to the parent. */
-  isInFlight: boolean;
-}
-
-const KEYS = ['assertionCalls', 'numPassingAsserts', 'suppressedErrors', 'snapshotState'] as const;
 
 function findState(): ExpectState | undefined {
-  const holder: unknown = Reflect.get(globalThis, Symbol.for('$$jest-matchers-object'));
-  const state = (holder as { state?: ExpectState } | undefined)?.state;
+  const { state } = findExpectInternals();
   const isKnown =
     typeof state?.assertionCalls === 'number' && Array.isArray(state.suppressedErrors);
-  return isKnown ? state : undefined;
+  return isKnown ? (state as ExpectState) : undefined;
 }
 
 function isPlainField(state: ExpectState, key: string): boolean {
@@ -42,8 +33,6 @@ class Overlay {
   /** The true values, while the overlay is installed. */
   private base!: ExpectState;
 
-  constructor(private readonly storage: AsyncLocalStorage<Layer>) {}
-
   /** Keeps the overlay installed until released. Gives `undefined` if the state is not as known. */
   hold(): Cancel | undefined {
     this.uninstall ??= this.install();
@@ -56,20 +45,9 @@ class Overlay {
     };
   }
 
-  run<T>(layer: Layer, callback: () => T): T {
-    return this.storage.run(layer, callback);
-  }
-
-  /** The layer of the attempt that the calling code belongs to. */
-  currentLayer(): Layer | undefined {
-    let layer = this.storage.getStore();
-    while (layer && !layer.isInFlight) layer = layer.parent;
-    return layer;
-  }
-
   /** The state as the calling code sees it. */
   currentState(): ExpectState {
-    return this.currentLayer()?.state ?? this.base;
+    return currentLayer()?.state ?? this.base;
   }
 
   private install(): Cancel | undefined {
@@ -94,5 +72,5 @@ class Overlay {
 
 export const overlay: Overlay | undefined = shared(
   'overlay',
-  () => attemptContext && new Overlay(attemptContext as AsyncLocalStorage<Layer>),
+  () => attemptContext && new Overlay(),
 );

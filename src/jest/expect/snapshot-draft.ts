@@ -1,6 +1,6 @@
 import { captureCallSite } from '../report/stack';
-import { freezeMatch, isSnapshotState, isUpdating, scratchCopy } from './snapshot-state';
-import { withoutCounting, withoutWriting } from './snapshot-state';
+import { applyChanges, countMismatches, freezeMatch, isKeyTaken } from './snapshot-state';
+import { isUpdating, scratchCopy, withoutCounting, withoutWriting } from './snapshot-state';
 import type { MatchOptions, MatchResult, SnapshotState } from './snapshot-state';
 
 /** How a wait ended, which decides what its last attempt's snapshots leave behind. */
@@ -12,71 +12,92 @@ type Replay = (state: SnapshotState) => boolean;
 interface Entry {
   result: 'matched' | 'mismatched' | 'wrongProperties';
   replay: Replay;
+  change?: { before: SnapshotState; after: SnapshotState };
 }
 
 const KEY_TAKEN =
   "Another snapshot took this one's key while the wait was running. " +
   "Give snapshots in concurrent waits a hint, as in toMatchSnapshot('first job').";
 
-/** Finds the draft behind a view, also one made by another copy of this package. */
-const DRAFT = Symbol.for('jest-wait-for.draft');
-
-/** One attempt's snapshot calls. They are tried on a copy, and reach Jest only if committed. */
+/**
+ * What one attempt does to one snapshot state. It is done on a copy, and reaches the runner only if
+ * committed. Jest's `match` and `fail` are recorded as calls. Other matchers, and Vitest, work on
+ * the state's fields, which are recorded as changes.
+ */
 export class SnapshotDraft {
-  /** What matchers get in place of Jest's snapshot state. */
-  readonly view: SnapshotState;
   private readonly entries: Entry[] = [];
-  private readonly parent?: SnapshotDraft;
-  private readonly real: SnapshotState;
+  /** The copy on which changes are being made, until the next call. */
+  private open?: SnapshotState;
 
-  /** `outer` is Jest's state, or the view of an enclosing attempt. */
-  static over(outer: unknown, matcherSite: Error | undefined): SnapshotDraft | undefined {
-    return isSnapshotState(outer) ? new SnapshotDraft(outer, matcherSite) : undefined;
+  /** `parent` is the draft of an enclosing attempt. */
+  constructor(
+    private readonly real: SnapshotState,
+    private readonly parent: SnapshotDraft | undefined,
+    private readonly attempt: { matcherSite: Error | undefined; mayUpdate: boolean },
+  ) {}
+
+  match(options: MatchOptions): MatchResult {
+    const error = this.attempt.matcherSite ?? options.error ?? captureCallSite(this.match);
+    const frozen = freezeMatch(this.real, { ...options, error });
+    const result = frozen(this.scratch());
+    const replay: Replay = (state) => frozen(state).pass;
+    this.add({ result: result.pass ? 'matched' : 'mismatched', replay });
+    return result;
   }
 
-  private constructor(outer: SnapshotState, matcherSite: Error | undefined) {
-    this.parent = Reflect.get(outer, DRAFT) as SnapshotDraft | undefined;
-    this.real = this.parent?.real ?? outer;
-
-    const match = (options: MatchOptions): MatchResult => {
-      const error = matcherSite ?? options.error ?? captureCallSite(match);
-      const frozen = freezeMatch(this.real, { ...options, error });
-      const result = frozen(this.scratch());
-      const replay: Replay = (state) => frozen(state).pass;
-      this.entries.push({ result: result.pass ? 'matched' : 'mismatched', replay });
-      return result;
-    };
-    const fail = (...args: unknown[]): string => {
-      const key = this.scratch().fail(...args);
-      const replay: Replay = (state) => {
-        state.fail(...args);
-        return false;
-      };
-      this.entries.push({ result: 'wrongProperties', replay });
-      return key;
-    };
-    const own: Record<string | symbol, unknown> = { __proto__: null, match, fail, [DRAFT]: this };
-    // Third-party matchers that use other members work on Jest's state as they always do.
-    this.view = new Proxy(this.real, { get: (real, key) => own[key] ?? Reflect.get(real, key) });
+  fail(...args: unknown[]): string {
+    const key = this.scratch().fail(...args);
+    this.add({ result: 'wrongProperties', replay: (state) => (state.fail(...args), false) });
+    return key;
   }
 
-  /** How many of the attempt's failures this run would mend by updating a snapshot. */
+  fields(): SnapshotState {
+    if (this.open) return this.open;
+    const [before, after] = [this.scratch(), this.scratch()];
+    const replay: Replay = (state) => (applyChanges(state, before, after), true);
+    this.add({ result: 'matched', replay, change: { before, after } });
+    return (this.open = after);
+  }
+
+  /** How many of the attempt's failed calls this run would mend by updating a snapshot. */
   countUpdatable(): number {
     if (!isUpdating(this.real)) return 0;
     return this.entries.filter((entry) => entry.result === 'mismatched').length;
   }
 
+  /** Changes cannot be replayed to update a snapshot or take another key. Only the matcher can. */
+  needsRerun(hasPassed: boolean): boolean {
+    const changes = this.entries.flatMap(({ change }) => change ?? []);
+    if (hasPassed && changes.length > 0) {
+      const state = this.parent?.scratch() ?? scratchCopy(this.real);
+      return this.entries.some(({ change, replay }) => {
+        const isTaken = change && isKeyTaken(state, change.before, change.after);
+        replay(state);
+        return isTaken;
+      });
+    }
+    return (
+      isUpdating(this.real) &&
+      changes.some(({ before, after }) => countMismatches(after) > countMismatches(before))
+    );
+  }
+
   commit(verdict: Verdict): void {
     for (const entry of this.entries) {
       const replay = verdict === 'passed' ? entry.replay : readOnly(entry, verdict);
-      if (this.parent) this.parent.entries.push({ result: 'matched', replay });
+      if (this.parent) this.parent.add({ result: 'matched', replay });
       else if (!replay(this.real)) throw new Error(KEY_TAKEN);
     }
   }
 
-  /** Jest's state as it would be if this attempt, so far, and those around it were committed. */
-  private scratch(): SnapshotState {
-    const scratch = this.parent?.scratch() ?? scratchCopy(this.real);
+  private add(entry: Entry): void {
+    this.entries.push(entry);
+    this.open = undefined;
+  }
+
+  /** The state as it would be if this attempt, so far, and those around it were committed. */
+  private scratch(mayUpdate = this.attempt.mayUpdate): SnapshotState {
+    const scratch = this.parent?.scratch(mayUpdate) ?? scratchCopy(this.real, mayUpdate);
     for (const { replay } of this.entries) replay(scratch);
     return scratch;
   }

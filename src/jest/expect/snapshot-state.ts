@@ -1,5 +1,5 @@
-// The one place that knows the inside of jest-snapshot's SnapshotState.
-import { typeTag } from '../../core';
+// The one place that knows the inside of Jest's and Vitest's SnapshotState.
+import { copyOf, mergeFields } from './merge';
 
 type UpdateMode = 'all' | 'new' | 'none';
 
@@ -18,54 +18,93 @@ export interface MatchResult {
 
 export interface SnapshotState {
   _updateSnapshot: UpdateMode;
-  snapshotFormat: object;
-  matched: number;
-  unmatched: number;
+  /** How many snapshots each test has taken, which numbers their keys. */
+  _counters?: Map<string, number>;
+  unmatched: number | { total(): number };
   match(options: MatchOptions): MatchResult;
   /** Counts a snapshot whose property matchers failed. */
   fail(...args: unknown[]): string;
 }
 
-export function isSnapshotState(value: unknown): value is SnapshotState {
-  const state = value as Partial<SnapshotState> | undefined;
+const COPY = Symbol.for('jest-wait-for.copy');
+const COUNTS = /^_?(un)?matched$/;
+/** The fields that hold what is to be saved, or count it. */
+const WRITES = /^_?(snapshotData|inlineSnapshots|rawSnapshots|dirty|added|updated)$/;
+
+/** Before Jest 29.1 the name has an underscore. */
+function formatKey(state: object): string {
+  return '_snapshotFormat' in state ? '_snapshotFormat' : 'snapshotFormat';
+}
+
+function hasMethods(value: unknown, ...names: string[]): value is SnapshotState {
+  const state = value as Record<string, unknown> | undefined;
   return (
-    typeof state?.match === 'function' &&
-    typeof state.fail === 'function' &&
-    typeof state._updateSnapshot === 'string' &&
-    typeof state.snapshotFormat === 'object'
+    typeof state?._updateSnapshot === 'string' &&
+    names.every((name) => typeof state[name] === 'function')
   );
+}
+
+export function isJestState(value: unknown): value is SnapshotState {
+  return (
+    hasMethods(value, 'match', 'fail') && typeof Reflect.get(value, formatKey(value)) === 'object'
+  );
+}
+
+export function isVitestState(value: unknown): value is SnapshotState {
+  return hasMethods(value, 'match', 'pack');
 }
 
 export function isUpdating(state: SnapshotState): boolean {
   return state._updateSnapshot === 'all';
 }
 
-function copyField(value: unknown): unknown {
-  if (Array.isArray(value)) return [...(value as unknown[])];
-  switch (typeTag(value)) {
-    case 'Map':
-      return new Map(value as Map<unknown, unknown>);
-    case 'Set':
-      return new Set(value as Set<unknown>);
-    case 'WeakMap':
-      return new WeakMap();
-    case 'Object':
-      return Object.assign(Object.create(null), value);
-    default:
-      return value;
-  }
+export function countMismatches({ unmatched }: SnapshotState): number {
+  return typeof unmatched === 'number' ? unmatched : unmatched.total();
 }
 
-/** A copy to try matches on. It accepts new snapshots as Jest would, but updates none. */
-export function scratchCopy(state: SnapshotState): SnapshotState {
-  const copy = Object.create(Object.getPrototypeOf(state) as object) as SnapshotState;
-  for (const [key, value] of Object.entries(state)) Reflect.set(copy, key, copyField(value));
-  if (isUpdating(copy)) copy._updateSnapshot = 'new';
+export function shallowCopy(state: SnapshotState): SnapshotState {
+  const prototype = Object.getPrototypeOf(state) as object;
+  return Object.assign(Object.create(prototype, { [COPY]: {} }) as object, state);
+}
+
+export function isCopy(state: SnapshotState): boolean {
+  return COPY in state;
+}
+
+/** A copy to try matches on. It accepts new snapshots as Jest would, but by default updates none. */
+export function scratchCopy(state: SnapshotState, mayUpdate = false): SnapshotState {
+  const copy = shallowCopy(state);
+  for (const [key, value] of Object.entries(state)) Reflect.set(copy, key, copyOf(value));
+  if (isUpdating(copy) && !mayUpdate) copy._updateSnapshot = 'new';
   return copy;
 }
 
+/** Carries over what was done to the fields of a copy. A state that may not write takes no writes. */
+export function applyChanges(
+  state: SnapshotState,
+  before: SnapshotState,
+  after: SnapshotState,
+): void {
+  const keys = Object.keys(after).filter(
+    (key) => state._updateSnapshot !== 'none' || !WRITES.test(key),
+  );
+  mergeFields(state, before, after, keys);
+}
+
+/** Whether a key that was taken on a copy has since been taken in `state` too. */
+export function isKeyTaken(
+  state: SnapshotState,
+  before: SnapshotState,
+  after: SnapshotState,
+): boolean {
+  return [...(after._counters ?? [])].some(([name, count]) => {
+    const [then, now] = [before, state].map(({ _counters }) => _counters?.get(name) ?? 0);
+    return count !== then && now !== then;
+  });
+}
+
 /** Runs `action` with some of the state's fields replaced. */
-function withFields<T>(state: SnapshotState, fields: Partial<SnapshotState>, action: () => T): T {
+function withFields<T>(state: SnapshotState, fields: object, action: () => T): T {
   const saved = Object.keys(fields).map((key) => [key, Reflect.get(state, key) as unknown]);
   Object.assign(state, fields);
   try {
@@ -80,7 +119,8 @@ export function withoutWriting<T>(state: SnapshotState, action: () => T): T {
 }
 
 export function withoutCounting<T>(state: SnapshotState, action: () => T): T {
-  return withFields(state, { matched: state.matched, unmatched: state.unmatched }, action);
+  const counts = Object.entries(state).filter(([key]) => COUNTS.test(key));
+  return withFields(state, Object.fromEntries(counts.map(([key, n]) => [key, copyOf(n)])), action);
 }
 
 /** Serializes the value now, and returns a match that can be run later, whatever becomes of it. */
@@ -92,6 +132,7 @@ export function freezeMatch(
   const scratch = scratchCopy(state);
   const probe = { ...options, isInline: true, inlineSnapshot: undefined };
   const { actual } = withoutWriting(scratch, () => scratch.match(probe));
-  const snapshotFormat = { plugins: [{ test: () => true, serialize: () => actual }] };
-  return (target) => withFields(target, { snapshotFormat }, () => target.match(options));
+  const format = { plugins: [{ test: () => true, serialize: () => actual }] };
+  return (target) =>
+    withFields(target, { [formatKey(state)]: format }, () => target.match(options));
 }

@@ -2,7 +2,7 @@ import { isError, show, truncate, type Outcome } from '../../core';
 
 // eslint-disable-next-line no-control-regex -- colour codes start with the escape character
 const COLOUR = /\u001b\[[\d;]*m/g;
-const DIFF_HEADER = /^\+ Received.*$/m;
+const DIFF_HEADER = /^\+ (Received|actual - expected).*$/m;
 const MOST_DIFF_LINES = 6;
 
 /** One short line that tells this failure from the wait's others. */
@@ -30,6 +30,6 @@ function receivedLine(message: string): string | undefined {
 /** A matcher's message opens with its own name, and ends with what it found. */
 function headline(message: string): string {
   if (message.startsWith('expect(')) return message.slice(message.lastIndexOf('\n') + 1).trim();
-  // A first line that ends in a colon, as those of node:assert do, needs the next.
-  return /^.*:\s*\n.*|^.*/.exec(message)![0];
+  // A first line that ends in a colon, as those of node:assert do, needs the rest.
+  return /^.*:\s*\n[^]*|^.*/.exec(message)![0];
 }

@@ -1,0 +1,34 @@
+import { attemptContext } from '../../host/context';
+import type { SnapshotDraft } from './snapshot-draft';
+
+/** The part of `expect.getState()` that matchers write to. */
+export interface ExpectState {
+  assertionCalls: number;
+  numPassingAsserts: number;
+  suppressedErrors: unknown[];
+}
+
+/** Stand-ins for the runner's state, seen only by the code that one attempt runs. */
+export interface Layer {
+  state: ExpectState;
+  /** One for each snapshot state that the attempt has touched. */
+  drafts: Map<object, SnapshotDraft>;
+  /** The user's line, where this package calls the matcher on their behalf. */
+  matcherSite: Error | undefined;
+  /** Whether matchers are told of `-u`. */
+  mayUpdate: boolean;
+  parent: Layer | undefined;
+  /** Afterwards, code that merely inherits the attempt's context falls through to the parent. */
+  isInFlight: boolean;
+}
+
+export function runInLayer<T>(layer: Layer, callback: () => T): T {
+  return attemptContext ? attemptContext.run(layer, callback) : callback();
+}
+
+/** The layer of the attempt that the calling code belongs to. */
+export function currentLayer(): Layer | undefined {
+  let layer = attemptContext?.getStore() as Layer | undefined;
+  while (layer && !layer.isInFlight) layer = layer.parent;
+  return layer;
+}
