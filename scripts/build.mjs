@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 import ts from 'typescript';
 
 const require = createRequire(import.meta.url);
+const SETUP_ENTRIES = ['setup', 'testing-library'];
 const write = (name, lines) => writeFileSync(`build/${name}`, `${lines.join('\n')}\n`);
 
 // One file for each entry keeps the import fast under Jest. They share core.js, and so one TimeoutError.
@@ -54,12 +55,17 @@ function readExports(entry) {
     });
 }
 
+const valueNames = (exported) =>
+  exported.flatMap(({ name, isValue }) => (isValue ? [name] : [])).join(', ');
+
+/** Jest 27 imports the CommonJS build, and finds its names by reading it. */
+const namesForLexer = (exported) => `0 && (module.exports = { ${valueNames(exported)} });`;
+
 /** ES modules re-export the CommonJS build, so both have one implementation. */
 function writeEsm(name, exported, withDefault) {
-  const values = exported.filter(({ isValue }) => isValue).map((item) => item.name);
   write(`${name}.mjs`, [
     `import api from './${name}.js';`,
-    `export const { ${values.join(', ')} } = api;`,
+    `export const { ${valueNames(exported)} } = api;`,
     ...(withDefault ? ['export default api;'] : []),
   ]);
 }
@@ -86,18 +92,23 @@ function writeMainTypes(exported) {
   ]);
 }
 
+const [main, polling] = ['src/index.ts', 'src/polling/index.ts'].map(readExports);
 rmSync('build', { recursive: true, force: true });
 await Promise.all([
   bundle('core', 'src/core/index.ts'),
   bundle(
     'index',
     'src/index.ts',
-    'module.exports = Object.assign(module.exports.default, module.exports);',
+    `module.exports = Object.assign(module.exports.default, module.exports); ${namesForLexer(main)}`,
   ),
   // Loading core.js before a test has unmocked the package would get it automocked for good.
-  bundle('setup', 'src/setup.ts', '', []),
+  ...SETUP_ENTRIES.map((name) => bundle(name, `src/${name}.ts`, '', [])),
   // Without the __esModule mark, every loader gives polling.mjs the same default import.
-  bundle('polling', 'src/polling/index.ts', 'module.exports = { ...module.exports };'),
+  bundle(
+    'polling',
+    'src/polling/index.ts',
+    `module.exports = { ...module.exports }; ${namesForLexer(polling)}`,
+  ),
 ]);
 execFileSync(
   process.execPath,
@@ -107,17 +118,20 @@ execFileSync(
   },
 );
 
-const main = readExports('src/index.ts');
 writeEsm('index', main, true);
 writeMainTypes(main);
-writeEsm('polling', readExports('src/polling/index.ts'), false);
+writeEsm('polling', polling, false);
 for (const extension of ['d.ts', 'd.mts']) {
   write(`polling.${extension}`, ["export * from './types/polling/index.js';"]);
 }
-write('setup.d.ts', ['export {};']);
+for (const name of SETUP_ENTRIES) write(`${name}.d.ts`, ['export {};']);
 
 // Jest 27 and TypeScript's `node10` read no `exports`, but do read a folder's package.json.
-for (const [folder, name] of [['setup'], ['polling'], ['lib', 'index']]) {
+for (const [folder, name] of [
+  ...SETUP_ENTRIES.map((name) => [name]),
+  ['polling'],
+  ['lib', 'index'],
+]) {
   const target = `../build/${name ?? folder}`;
   mkdirSync(folder, { recursive: true });
   writeFileSync(

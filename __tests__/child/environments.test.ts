@@ -4,7 +4,12 @@ const guard = 'jest-wait-for/setup';
 
 describe.each(JESTS)('Jest $version', ({ home, version }) => {
   test('native ESM, with injectGlobals: false', () => {
-    const config = { injectGlobals: false, testMatch: ['**/*.mjs'], setupFilesAfterEnv: [guard] };
+    const config = {
+      injectGlobals: false,
+      testMatch: ['**/*.mjs'],
+      moduleFileExtensions: ['js', 'mjs', 'json'],
+      setupFilesAfterEnv: [guard],
+    };
     const suite = project(fixtures('no-globals.test.mjs'), config);
     const { passed, failed } = suite.jest(home, [], { NODE_OPTIONS: '--experimental-vm-modules' });
     expect(failed).toEqual({ 'FAILS forgotten': [expect.stringContaining('never awaited')] });

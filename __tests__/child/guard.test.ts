@@ -12,7 +12,7 @@ const timedOut = (gist: string) => [
 ];
 const forgotten = [text(/^Error: This wait was never awaited/)];
 
-describe.each(JESTS)('Jest $version', ({ home }) => {
+describe.each(JESTS)('Jest $version', ({ home, version }) => {
   const run = (name: string) => project(fixtures(name), { setupFilesAfterEnv }).jest(home);
 
   test('fails the right tests for the right reasons, and no others', () => {
@@ -28,14 +28,21 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
       'FAILS forgotten, and it failed': forgotten,
       'FAILS forgotten after resetModules': forgotten,
     });
-    expect(passed).toHaveLength(15);
+    expect(passed).toHaveLength(version === 27 ? 12 : 15);
     expect(output).toMatch(/> \d+ \|.*forgotten here/);
-    expect(output).toContain('Received: "failed early"');
+    // Earlier versions print no cause.
+    if (version >= 29) expect(output).toContain('Received: "failed early"');
     expect(output).not.toMatch(/failed to run|did not exit|torn down/);
   });
 
   test('tells concurrent tests apart', () => {
-    const { failed, passed } = run('guard-concurrent.test.js');
+    const { failed, passed, output } = run('guard-concurrent.test.js');
+    if (version === 27) {
+      // It starts them before the run does, so their waits belong to the file.
+      expect(output).toMatch(/failed to run[^]*never awaited/);
+      expect(Object.keys(failed)).toEqual(['FAILS timeout']);
+      return;
+    }
     expect(failed).toEqual({ 'FAILS forgotten': forgotten, 'FAILS timeout': timedOut('stuck') });
     expect(passed).toHaveLength(4);
   });

@@ -1,5 +1,8 @@
-import { fixtures, JESTS, project } from '../support/project';
+import { join } from 'node:path';
+import { fixtures, JESTS, project, ROOT } from '../support/project';
 
+// By its path, as Jest 27 reads no exports.
+const ZONE = join(ROOT, 'node_modules/zone.js/bundles');
 const guarded = { setupFilesAfterEnv: ['jest-wait-for/setup'] };
 const IMPORT = "const { eventually, waitFor, waitForExpect } = require('jest-wait-for');";
 const text = expect.stringContaining;
@@ -41,7 +44,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
 
   test.each([[{}], [guarded]])("Angular's waitForAsync waits for a wait (%j)", (config) => {
     const suite = project(fixtures('zone.test.js'), { ...config, testEnvironment: 'jsdom' });
-    const { status, failed, passed } = suite.jest(home);
+    const { status, failed, passed } = suite.jest(home, [], { ZONE });
     expect(Object.values(failed)).toEqual(Array(4).fill([text('stuck')]));
     expect([status, passed.length]).toEqual([1, 6]);
   });
@@ -82,7 +85,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
   test.each([
     "global.Promise = require('bluebird');",
     "global.Promise = require('promise/setimmediate/es6-extensions');",
-    "require('zone.js/bundles/zone-node.umd.js');",
+    'require(`${process.env.ZONE}/zone-node.umd.js`);',
   ])('the guard is right after %s', (polyfill) => {
     const source = `${IMPORT}
       const later = () => waitFor(({ attempt }) => attempt === 3);
@@ -94,7 +97,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     const { failed, passed } = project(
       { 'polyfill.js': polyfill, 'a.test.js': source },
       config,
-    ).jest(home);
+    ).jest(home, [], { ZONE });
     expect([failed, passed.length]).toEqual([{ forgotten: [text('never awaited')] }, 3]);
   });
 

@@ -60,8 +60,8 @@ describe.each([
 
 test('sleep and timeout default to 0 ms, and refuse less', async () => {
   expect([await settlesAt(sleep()), await settlesAt(timeout())]).toEqual([0, 0]);
-  await expect(sleep(-1)).rejects.toThrow(RangeError);
-  await expect(timeout(-1)).rejects.toThrow(RangeError);
+  await expect(sleep(NaN)).rejects.toThrow(RangeError);
+  await expect(timeout(NaN)).rejects.toThrow(RangeError);
 });
 
 test('timeout rejects with a TimeoutError', async () => {
@@ -80,4 +80,14 @@ test('sleepUntil is not early when its timer is', async () => {
 test('sleepUntil a time gone by needs no timer', async () => {
   await sleepUntil(-5);
   expect(jest.getTimerCount()).toBe(0);
+});
+
+test('a negative delay is 0', async () => {
+  jest.useFakeTimers();
+  const ends = Promise.allSettled([sleep(-5), timeout(-5)]);
+  jest.advanceTimersByTime(0);
+  expect(await ends).toEqual([
+    { status: 'fulfilled', value: undefined },
+    { status: 'rejected', reason: new TimeoutError('Timed out in 0 ms.') },
+  ]);
 });

@@ -80,7 +80,7 @@ describe.each([
   ['eventually', 'getter', (getter: never, options: never) => eventually(getter, options).toBe(1)],
 ] as [string, string, (callback: unknown, options?: unknown) => Promise<unknown>][])(
   '%s',
-  (_, argument, wait) => {
+  (name, argument, wait) => {
     test('refuses what is not a function', async () => {
       await expect(wait(undefined)).rejects.toThrow(
         new TypeError(`${argument} must be a function, but got undefined.`),

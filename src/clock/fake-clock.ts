@@ -16,6 +16,7 @@ const FREE_ZERO_TIMERS = 100;
 /** An immediate takes about this share of a 0 ms timer's time. */
 const IMMEDIATE_SHARE = 0.01;
 
+export type AroundMove = (move: () => Promise<void>) => Promise<unknown>;
 export type Move = 'follow' | 'toTimer' | 'acrossNothing';
 export type Moment = 'running' | 'stopped' | 'beforeJump';
 
@@ -23,7 +24,12 @@ export type Moment = 'running' | 'stopped' | 'beforeJump';
 export interface Waiter {
   /** How long one piece of work may hold the clock, in real ms. */
   readonly holdLimit: number;
-  readonly owner: { skipped: Set<string>; fail(error: unknown): void; onUninstalled(): void };
+  readonly owner: {
+    settings: { aroundMove?: AroundMove };
+    skipped: Set<string>;
+    fail(error: unknown): void;
+    onUninstalled(): void;
+  };
   /** Unset between two sleeps, when the wait holds the clock still. */
   readonly sleep?: object;
   hasTimerRun: boolean;
@@ -55,6 +61,7 @@ export class FakeClock {
   private readonly waits = new Set<Waiter>();
   private loop?: Promise<void>;
   private endPass: () => void = ignore;
+  private passEnd = now();
   private fakeTime = 0;
   private lastReading: number;
   /** Real time that the clock has yet to follow. */
@@ -195,15 +202,25 @@ export class FakeClock {
   }
 
   /** One pass of the loop: a move, and then a pause in which the real event loop runs. */
-  private pass(pause: (end: () => void) => Cancel, move: () => void = ignore): Promise<void> {
-    const [start, { callbacks }] = [now(), activity];
+  private pass(pause: (end: () => void) => Cancel, move: () => void = ignore): Promise<unknown> {
+    const [wait] = this.waits;
+    const around = wait?.owner.settings.aroundMove;
+    if (!around) return this.moveAndPause(move, pause);
+    return (async () => around(() => this.moveAndPause(move, pause)))().catch((error) =>
+      this.fail(error),
+    );
+  }
+
+  private moveAndPause(move: () => void, pause: (end: () => void) => Cancel): Promise<void> {
+    const { callbacks } = activity;
     // A single promise, as each one is costly under an async hook.
     return new NativePromise((resolve) => {
       let cancel: Cancel = ignore;
       const end = (this.endPass = () => {
         cancel();
         this.hasJustRun = activity.callbacks !== callbacks;
-        this.realTime += Math.min(now() - start, LONGEST_PASS_MS);
+        const [from, to] = [this.passEnd, (this.passEnd = now())];
+        this.realTime += Math.min(to - from, LONGEST_PASS_MS);
         resolve();
       });
       const runTicks = (): void => {
@@ -218,12 +235,16 @@ export class FakeClock {
     });
   }
 
+  private fail(error: unknown): void {
+    for (const { owner } of [...this.waits]) owner.fail(error);
+  }
+
   /** What a fake timer throws rejects every wait. */
   private runTestCode(run: () => unknown): unknown {
     try {
       return run();
     } catch (error) {
-      return [...this.waits].forEach(({ owner }) => owner.fail(error));
+      return this.fail(error);
     } finally {
       this.now();
     }

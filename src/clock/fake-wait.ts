@@ -1,12 +1,10 @@
 import type { Cancel, Pause } from '../core';
 import { now } from '../host/real-timers';
 import type { Work } from '../host/work';
-import type { FakeClock, Moment, Move, Waiter } from './fake-clock';
+import type { AroundMove, FakeClock, Moment, Move, Waiter } from './fake-clock';
 import type { News } from './news';
-import { mayEndInTime } from './process-state';
+import { LEAST_HOLD_MS, mayEndInTime } from './process-state';
 
-/** The least real time for which a piece of work may hold the fake clock. */
-const LEAST_HOLD_MS = 1000;
 /** An eager wait may look after this many fake timers, and earns one more look… */
 const FREE_LOOKS = 250;
 /** …in this many fake ms. It also looks this often, in real ms, while the clock stands still. */
@@ -14,23 +12,29 @@ const LOOK_GAP_MS = 50;
 /** With no timer to aim for, each jump is this share of the time gone by. */
 const EMPTY_JUMP_SHARE = 0.25;
 
-export interface TimeLimits {
+export interface ClockSettings {
   timeout: number;
   realTimeout: number;
+  advanceTimers: boolean;
+  /** On the real clock, pauses are plain timers, and only the count of attempts ends the wait. */
+  isCounted?: boolean;
   /** The deadline cuts neither an attempt nor a pause short. */
   lenient?: boolean;
+  aroundMove?: AroundMove;
 }
 
 /** A pause between attempts, or without `pause`, the time for which async work is awaited. */
 export interface Sleep {
   pause?: Pause;
+  /** It ends once the process has stopped running. */
+  untilStopped?: boolean;
   /** The elapsed time at which it began. */
   start: number;
   end(): void;
 }
 
 /** What a wait's clock gives its part on a fake one. */
-type Owner = Waiter['owner'] & { limits: TimeLimits; news: News; elapsed(): number };
+type Owner = Waiter['owner'] & { settings: ClockSettings; news: News; elapsed(): number };
 
 /** One wait on a fake clock: how far it lets the clock go, when it looks and when it gives up. */
 export class FakeWait implements Waiter {
@@ -59,13 +63,13 @@ export class FakeWait implements Waiter {
 
   /** The real work for whose sake the wait goes on after its fake time is spent. */
   awaitedWork(): Work[] {
-    const { timeout, realTimeout } = this.owner.limits;
+    const { timeout, realTimeout } = this.owner.settings;
     return mayEndInTime(this.joinedAt, timeout - this.waited(), this.holdLimit, realTimeout > 0);
   }
 
   expired(): boolean {
     if (this.unspent() > 0 || this.waited() < this.listeningTime()) return false;
-    return this.waited() >= this.owner.limits.timeout || this.awaitedWork().length === 0;
+    return this.waited() >= this.owner.settings.timeout || this.awaitedWork().length === 0;
   }
 
   isListening(): boolean {
@@ -91,7 +95,9 @@ export class FakeWait implements Waiter {
   wake(moment: Moment): boolean {
     const { sleep } = this;
     if (!sleep) return false;
-    const isOver = moment !== 'running' && !this.owner.limits.lenient && this.expired();
+    const isOver =
+      moment !== 'running' &&
+      (sleep.untilStopped || (!this.owner.settings.lenient && this.expired()));
     if (!isOver && !(sleep.pause && this.wantsToLook(sleep.pause, moment))) return false;
     this.looks++;
     this.hasTimerRun = false;
@@ -125,11 +131,11 @@ export class FakeWait implements Waiter {
 
   /** A lenient wait never gives up on an attempt, so one that awaits a fake timer must get it. */
   private mayOverrun(): boolean {
-    return this.owner.limits.lenient === true && !this.sleep?.pause;
+    return this.owner.settings.lenient === true && !this.sleep?.pause;
   }
 
   private unspent(): number {
-    return Math.floor(this.owner.limits.timeout - this.owner.elapsed());
+    return Math.floor(this.owner.settings.timeout - this.owner.elapsed());
   }
 
   private waited(): number {
@@ -137,6 +143,6 @@ export class FakeWait implements Waiter {
   }
 
   private listeningTime(): number {
-    return Math.min(this.owner.limits.timeout, this.owner.limits.realTimeout);
+    return Math.min(this.owner.settings.timeout, this.owner.settings.realTimeout);
   }
 }

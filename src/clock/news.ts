@@ -10,22 +10,24 @@ export class News {
   /** Unset at first, as the code that started the wait runs on after the first attempt. */
   private seen?: number;
   private isMissed = false;
+  private hasDomChanged = false;
 
   exists(): boolean {
-    return this.isMissed || this.seen !== activity.count;
+    return this.isMissed || this.hasDomChanged || this.seen !== activity.count;
   }
 
   /** The real ms until the wait may make an early attempt. */
   delay(): number {
+    if (this.hasDomChanged) return this.budget.restForShare(now());
     return this.exists() ? this.budget.rest(now()) : Infinity;
   }
 
   beginLook(): void {
     this.look = { startedAt: now(), count: activity.count };
-    this.isMissed = false;
+    this.isMissed = this.hasDomChanged = false;
   }
 
-  /** What ran during the attempt is taken for the attempt's own work… */
+  /** What ran during the attempt is taken for the attempt's own work, but see `onActivity`. */
   endLook(): void {
     if (!this.look) return;
     this.budget.spend(this.look.startedAt, now());
@@ -33,7 +35,13 @@ export class News {
     this.onActivity(activity.oldestStart);
   }
 
-  /** …unless it was started before it. */
+  /** During an attempt, the change may be the attempt's own, so it is rationed like other news. */
+  onDomChange(isAsleep: boolean): void {
+    if (isAsleep) this.hasDomChanged = true;
+    else this.isMissed = true;
+  }
+
+  /** Work that was started before an attempt is not the attempt's own. */
   onActivity(oldestStart: number): void {
     const { look } = this;
     this.isMissed ||= !!look && oldestStart < look.startedAt && activity.count !== look.count;

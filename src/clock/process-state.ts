@@ -1,11 +1,15 @@
 // The left half of the table in docs/fake-timers.md: what the process is doing.
+import type { Cancel } from '../core';
 import { activity } from '../host/activity';
-import { now } from '../host/real-timers';
+import { now, soon } from '../host/real-timers';
 import { shared } from '../host/shared';
 import type { Chain, Work } from '../host/work';
 
 const ROWS = ['running', 'owed', 'listening', 'quiet'] as const;
 export type ProcessState = (typeof ROWS)[number];
+
+/** The least real time for which a piece of work may hold the fake clock. */
+export const LEAST_HOLD_MS = 1000;
 
 /** Callbacks that follow each other turn by turn, as messages do, with nothing seen pending. */
 const unbroken = shared('unbroken', (): Chain => ({ heldFor: 0 }));
@@ -51,4 +55,20 @@ export function mayEndInTime(start: number, left: number, limit: number, listens
     const wasOwed = work.state() === 'owed' && work.aliveAt! > start - limit;
     return (wasOwed && work.kind !== 'child') || (listens && state === 'listening');
   });
+}
+
+/** Calls back once the process has stopped running. */
+export function whenStopped(end: () => void): Cancel {
+  let cancel: Cancel;
+  (function check() {
+    const [start, { callbacks }] = [now(), activity];
+    cancel = soon(() => {
+      const running = activity.pending().filter((work) => work.state() === 'running');
+      const { state, charge } = survey(running, activity.callbacks !== callbacks, LEAST_HOLD_MS);
+      charge(now() - start);
+      if (state === 'running') check();
+      else end();
+    });
+  })();
+  return () => cancel();
 }

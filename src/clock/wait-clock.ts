@@ -1,15 +1,11 @@
 import { ignore, type Cancel, type Clock, type Pause } from '../core';
 import { activity } from '../host/activity';
+import { watchDom, type DomWatch } from '../host/dom';
 import { after, afterAtLeast, now, soon, turn } from '../host/real-timers';
 import { findFakeClock } from './fake-clock';
-import { FakeWait, type Sleep, type TimeLimits } from './fake-wait';
+import { FakeWait, type Sleep, type ClockSettings } from './fake-wait';
 import { News } from './news';
-
-export interface ClockSettings extends TimeLimits {
-  advanceTimers: boolean;
-  /** On the real clock, pauses are plain timers, and only the count of attempts ends the wait. */
-  isCounted?: boolean;
-}
+import { whenStopped } from './process-state';
 
 /** One wait's clock: the fake one while fake timers are installed, else the real one. */
 export class WaitClock implements Clock {
@@ -22,12 +18,13 @@ export class WaitClock implements Clock {
   private readonly realStart = now();
   /** The reading of the current clock at which the wait would have begun. */
   private origin = this.realStart;
+  private dom?: DomWatch;
   private current?: Sleep;
   private cancel: Cancel = ignore;
   private readonly stopWatching = activity.watch((oldestStart) => this.onActivity(oldestStart));
 
   constructor(
-    readonly limits: ClockSettings,
+    readonly settings: ClockSettings,
     readonly fail: (error: unknown) => void,
   ) {
     this.chooseClock(0);
@@ -48,7 +45,8 @@ export class WaitClock implements Clock {
 
   expired(): boolean {
     return (
-      this.fake?.expired() ?? ((this.limits.isCounted && !this.wasFake) || this.realTimeLeft() <= 0)
+      this.fake?.expired() ??
+      ((this.settings.isCounted && !this.wasFake) || this.realTimeLeft() <= 0)
     );
   }
 
@@ -58,14 +56,20 @@ export class WaitClock implements Clock {
 
   sleep(pause: Pause, wake: () => void): Cancel {
     this.news.endLook();
-    return this.begin(pause, () => {
+    if (pause.eager) (this.dom ??= watchDom(() => this.onDomChange()))?.skip();
+    return this.begin({ pause }, () => {
       this.news.beginLook();
       wake();
     });
   }
 
   watchDeadline(giveUp: () => void): Cancel {
-    return this.begin(undefined, () => (this.cancel = turn(giveUp)));
+    return this.begin({}, () => (this.cancel = turn(giveUp)));
+  }
+
+  /** Calls back once the process has stopped running. A fake clock stands still meanwhile. */
+  settle(done: () => void): Cancel {
+    return this.begin({ untilStopped: true }, done);
   }
 
   onUninstalled(): void {
@@ -76,17 +80,18 @@ export class WaitClock implements Clock {
   close(): void {
     this.fake?.leave();
     this.stopWatching();
+    this.dom?.stop();
     // The code that awaited this wait runs now, and may be what another is waiting for.
     activity.report(-Infinity);
   }
 
-  private begin(pause: Pause | undefined, onEnd: () => void): Cancel {
+  private begin(kind: Pick<Sleep, 'pause' | 'untilStopped'>, onEnd: () => void): Cancel {
     const stop = (): void => {
       this.current = undefined;
       this.cancel();
     };
     this.chooseClock();
-    this.current = { pause, start: this.elapsed(), end: () => (stop(), onEnd()) };
+    this.current = { ...kind, start: this.elapsed(), end: () => (stop(), onEnd()) };
     this.schedule();
     return stop;
   }
@@ -98,20 +103,26 @@ export class WaitClock implements Clock {
     this.cancel = this.fake?.begin(sleep) ?? this.sleepForReal(sleep);
   }
 
-  private sleepForReal({ pause, start, end }: Sleep): Cancel {
-    const left = this.limits.lenient ? Infinity : this.realTimeLeft();
+  private sleepForReal({ pause, untilStopped, start, end }: Sleep): Cancel {
+    if (untilStopped) return whenStopped(end);
+    const left = this.settings.lenient ? Infinity : this.realTimeLeft();
     if (!pause) {
       // The caller may install fake timers next. With no deadline, only the work keeps Node alive.
       const cancels = [soon(() => this.onActivity(Infinity))];
       if (left < Infinity) cancels.push(afterAtLeast(left, end));
       return () => cancels.forEach((cancel) => cancel());
     }
-    if (this.limits.isCounted) return after(Math.floor(pause.ms), end);
+    if (this.settings.isCounted) return after(Math.floor(pause.ms), end);
     const early = pause.eager ? this.news.delay() : Infinity;
     if (early === 0) return soon(end);
     const until = Math.min(start + pause.ms, pause.holdUntil ?? Infinity);
     const ms = Math.min(until - this.elapsed(), left);
     return early < ms ? after(early, end) : afterAtLeast(ms, end);
+  }
+
+  private onDomChange(): void {
+    this.news.onDomChange(!!this.current?.pause);
+    this.onActivity(Infinity);
   }
 
   private onActivity(oldestStart: number): void {
@@ -125,13 +136,13 @@ export class WaitClock implements Clock {
 
   /** A wait that has left a fake clock still gets its real time. */
   private realTimeLeft(): number {
-    const { timeout, realTimeout } = this.limits;
+    const { timeout, realTimeout } = this.settings;
     return Math.max(timeout - this.elapsed(), Math.min(timeout, realTimeout) - this.realElapsed());
   }
 
   /** Moves to whichever clock is installed, keeping the time spent so far. */
   private chooseClock(elapsed?: number): void {
-    const clock = this.limits.advanceTimers ? findFakeClock() : undefined;
+    const clock = this.settings.advanceTimers ? findFakeClock() : undefined;
     if (clock === this.fake?.clock) return;
     elapsed ??= Math.floor(this.elapsed());
     this.fake?.leave();

@@ -25,6 +25,11 @@ export class EagerBudget {
     // Doubling keeps the lag after a burst of activity in proportion to the burst's length.
     const excess = this.recentAttempts - FREE_ATTEMPTS;
     const gap = excess > 0 ? Math.min(2 ** excess, REFILL_MS) : 0;
-    return Math.max(0, this.lastEnd + gap - now, this.paidUntil - now);
+    return Math.max(this.lastEnd + gap - now, this.restForShare(now));
+  }
+
+  /** The same for an attempt that is sure to find a change, and so is held only to its share. */
+  restForShare(now: number): number {
+    return Math.max(0, this.paidUntil - now);
   }
 }

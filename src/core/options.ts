@@ -78,6 +78,11 @@ export interface WaitOptions<T = unknown> {
   /** Told of each failure that will be retried. It is awaited, and a throw ends the wait. */
   onRetry?: ((info: RetryInfo) => unknown) | undefined;
   /**
+   * Runs once when the wait runs out of time or attempts, to add a log or a dump. It is awaited,
+   * and an error that it returns or throws becomes the rejection.
+   */
+  onTimeout?: ((error: Error) => unknown) | undefined;
+  /**
    * How long the callback must go on passing. A failure restarts the count.
    * @defaultValue 0
    */
@@ -93,7 +98,7 @@ export interface WaitOptions<T = unknown> {
    * @defaultValue 1000
    */
   realTimeout?: Milliseconds | undefined;
-  /** Runs around the whole wait. React Testing Library's `getConfig().asyncWrapper` fits. */
+  /** Runs around the whole wait. */
   wrapper?: ((run: () => Promise<unknown>) => PromiseLike<unknown>) | undefined;
 }
 
@@ -133,6 +138,7 @@ export const WAIT_CHECKS: Checks<Settings> = {
   until: checkFunction,
   retryIf: checkFunction,
   onRetry: checkFunction,
+  onTimeout: checkFunction,
   stableFor: checkTime,
   advanceTimers: checkBoolean,
   realTimeout: checkTime,

@@ -18,8 +18,15 @@ export function onAbort(signal: AbortSignal, notify: () => void): Cancel {
   };
 }
 
+/** The signals of Jest 27's jsdom carry none. */
+export function reasonOf({
+  reason = new Error('The operation was aborted.'),
+}: AbortSignal): unknown {
+  return reason;
+}
+
 export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw signal.reason;
+  if (signal?.aborted) throw reasonOf(signal);
 }
 
 /**
@@ -38,6 +45,6 @@ export function suspend<T = void>(
       settle();
     };
     const cancel = start((result) => finish(() => resolve(result)));
-    const unsubscribe = signal && onAbort(signal, () => finish(() => reject(signal.reason)));
+    const unsubscribe = signal && onAbort(signal, () => finish(() => reject(reasonOf(signal))));
   });
 }

@@ -14,6 +14,7 @@ interface Builtins {
 /** The parts of `@jest/globals` that this package uses. */
 interface JestGlobals {
   expect?: unknown;
+  test?: unknown;
   jest?: Partial<typeof import('@jest/globals').jest>;
 }
 

@@ -1,6 +1,7 @@
 import { guardSlot } from './guard/slot';
 import { captureCallSite, type Entrance } from './report/stack';
-import { Wait, type WaitPlan } from './wait';
+import type { WaitPlan } from './retries';
+import { Wait } from './wait';
 import { keepZoneWaiting } from './zone';
 
 /**

@@ -20,7 +20,7 @@ export async function poll(
     await fn();
     if (await shouldStop()) return;
     const ms = typeof delay === 'function' ? await delay() : delay;
-    await sleep(Math.max(0, checkSignedTime(ms, 'The result of delay')));
+    await sleep(checkSignedTime(ms, 'The result of delay'));
     if (await shouldStop()) return;
   }
 }

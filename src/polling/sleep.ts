@@ -1,13 +1,13 @@
-import { TimeoutError, checkSignal, checkSignedTime, checkTime } from '../core';
+import { TimeoutError, checkSignal, checkSignedTime } from '../core';
 import { mustBe, startAlarm, startTimer, suspend, throwIfAborted, typeTag } from '../core';
 
 function optionalSignal(signal: unknown): AbortSignal | undefined {
   return signal === undefined ? undefined : checkSignal(signal, 'signal');
 }
 
-/** Resolves after `ms` milliseconds. An abort rejects with its reason. */
+/** Resolves after `ms` milliseconds; a negative delay is 0. An abort rejects with its reason. */
 export async function sleep(ms = 0, signal?: AbortSignal): Promise<void> {
-  const delay = checkTime(ms, 'ms');
+  const delay = checkSignedTime(ms, 'ms');
   return suspend(optionalSignal(signal), (wake) => startTimer(globalThis, delay, wake));
 }
 
@@ -33,12 +33,12 @@ export async function sleepUntil(time: number | Date, signal?: AbortSignal): Pro
 
 /** Rejects with a `TimeoutError` after `ms` milliseconds, and resolves if aborted first. */
 export async function timeout(ms = 0, signal?: AbortSignal): Promise<void> {
-  checkTime(ms, 'ms');
+  const delay = Math.max(0, checkSignedTime(ms, 'ms'));
   optionalSignal(signal);
   // Made up front, so that its stack shows the caller.
-  const error = new TimeoutError(`Timed out in ${ms} ms.`);
+  const error = new TimeoutError(`Timed out in ${delay} ms.`);
   try {
-    await sleep(ms, signal);
+    await sleep(delay, signal);
   } catch {
     return;
   }

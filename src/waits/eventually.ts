@@ -12,7 +12,7 @@ import { jestGlobals } from '../host/modules';
 import { withDefaults } from '../jest/defaults';
 import { captureCallSite, pointAt } from '../jest/report/stack';
 import { startWait } from '../jest/start-wait';
-import type { WaitPlan } from '../jest/wait';
+import type { WaitPlan } from '../jest/retries';
 import type { EventuallyMatchers } from './matchers';
 
 /** A link such as `not` in the chain that leads to a matcher, or the matcher itself. */

@@ -3,7 +3,7 @@ import type { Checks, Milliseconds, Settings, WaitOptions } from '../core';
 import { defaults, withDefaults, type Defaults } from '../jest/defaults';
 import { blameLastError, lastThrown, type Blame } from '../jest/report/failure';
 import { startWait } from '../jest/start-wait';
-import type { WaitPlan } from '../jest/wait';
+import type { WaitPlan } from '../jest/retries';
 
 export interface WaitForExpect {
   /** Retries `expectation` until it stops throwing, with the options of `waitFor`. */

@@ -54,6 +54,8 @@ export function routeMatchersOwnSnapshots(matchers: object, main: SnapshotState)
     routed.add(prototype);
     const [match, isMainUpdating] = [Reflect.get(prototype, 'match'), isUpdating(main)];
     prototype.match = function (this: SnapshotState, options) {
+      // Beside an older Jest it is made with no format.
+      if ('snapshotFormat' in this) this.snapshotFormat ??= {};
       if (isCopy(this) || routed.has(this) || !isJestState(this)) return match.call(this, options);
       // If it was made during an attempt, it was not told of `-u`.
       if (isMainUpdating && this._updateSnapshot === 'new') this._updateSnapshot = 'all';

@@ -45,9 +45,8 @@ function hasMethods(value: unknown, ...names: string[]): value is SnapshotState 
 }
 
 export function isJestState(value: unknown): value is SnapshotState {
-  return (
-    hasMethods(value, 'match', 'fail') && typeof Reflect.get(value, formatKey(value)) === 'object'
-  );
+  if (!hasMethods(value, 'match', 'fail')) return false;
+  return '_snapshotFormat' in value || typeof Reflect.get(value, 'snapshotFormat') === 'object';
 }
 
 export function isVitestState(value: unknown): value is SnapshotState {

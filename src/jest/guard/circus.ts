@@ -1,5 +1,6 @@
 // The one place that knows jest-circus's private state. Jest 29 gives a setup file no events, and
 // `afterEach` skips concurrent tests, so the moments that matter are read off the state itself.
+import { jestGlobals } from '../../host/modules';
 
 type Fn = (...args: unknown[]) => unknown;
 
@@ -144,4 +145,22 @@ export function followRun(listener: Listener): Block | undefined {
     if (isKnownBlock(state.rootDescribeBlock)) followBlock(state.rootDescribeBlock);
   });
   return state.rootDescribeBlock;
+}
+
+/** Jest 27 starts a concurrent test as it is defined, outside any step. `around` gets that call. */
+export function followEarlyTests(around: (define: () => unknown) => unknown): void {
+  const test = (Reflect.get(globalThis, 'test') ?? jestGlobals().test) as { concurrent: Fn };
+  if (!test?.concurrent || 'failing' in test) return;
+  const follow = (define: Fn): Fn =>
+    new Proxy(define, {
+      get: (target, key) => {
+        const member = Reflect.get(target, key) as Fn;
+        return key === 'each' || key === 'only' ? follow(member) : member;
+      },
+      apply(target, self, args) {
+        const result = around(() => Reflect.apply(target, self, args));
+        return typeof result === 'function' ? follow(result as Fn) : result;
+      },
+    });
+  test.concurrent = follow(test.concurrent);
 }

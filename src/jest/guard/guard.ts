@@ -1,5 +1,5 @@
 import { builtin } from '../../host/modules';
-import { followRun, type Listener, type Owner } from './circus';
+import { followEarlyTests, followRun, type Listener, type Owner } from './circus';
 import { guardSlot } from './slot';
 import { Ward } from './ward';
 
@@ -14,11 +14,13 @@ class Guard implements Listener {
 
   runStep(owner: Owner, run: () => unknown): unknown {
     this.begin(owner);
-    if (owner.type === 'test' && owner.concurrent && this.concurrentTest) {
-      return this.concurrentTest.run(owner, run);
-    }
+    if (owner.type === 'test' && owner.concurrent) return this.runConcurrently(owner, run);
     this.latest = owner;
     return run();
+  }
+
+  runConcurrently(owner: Owner, run: () => unknown): unknown {
+    return this.concurrentTest ? this.concurrentTest.run(owner, run) : run();
   }
 
   onTimeout(owner: Owner, errors: unknown[], takesDone: boolean): void {
@@ -56,6 +58,7 @@ export function installGuard(): void {
   const root = followRun(guard);
   if (!root) return;
   guard.begin(root);
+  followEarlyTests((define) => guard.runConcurrently(root, define));
   guardSlot.watch = (wait) => {
     const wards = guard.currentWards(root);
     if (!wards) return;

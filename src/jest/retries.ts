@@ -1,0 +1,181 @@
+import type { ClockSettings } from '../clock/fake-wait';
+import { WaitClock } from '../clock/wait-clock';
+import {
+  accepts,
+  isError,
+  onAbort,
+  reasonOf,
+  retry,
+  runSteps,
+  step,
+  throwIfAborted,
+  whenSettled,
+} from '../core';
+import type { AttemptContext, Defeat, Ending, Outcome, Plan, Progress, Steps } from '../core';
+import { captureContext } from '../host/context';
+import { nodeGlobal } from '../host/modules';
+import { now } from '../host/real-timers';
+import { Ledger } from './expect/ledger';
+import type { Integration } from './integration';
+import { blameLastError, lastThrown, type Blame } from './report/failure';
+import { gistOf } from './report/gist';
+import { History } from './report/history';
+import { hints, summary, type Situation } from './report/report';
+import { annotate, pointAt } from './report/stack';
+
+/** Everything that makes one public wait differ from another. */
+export interface WaitPlan<T> extends Plan<T>, ClockSettings {
+  /** What to reject with. By default, the last error. */
+  blame?: Blame;
+  /** Resolve with `undefined` in place of the callback's value. */
+  discardsValue?: boolean;
+  /** The matcher is called by this package, so snapshots and their errors belong at the call site. */
+  callsMatcher?: boolean;
+  /** More lines for the report of a failure. */
+  notes?(): string[];
+}
+
+/** Jest 26's sandbox has none, and that of Jest 27's jsdom drops the reason. */
+const Controller =
+  'reason' in (globalThis.AbortSignal?.prototype ?? {})
+    ? AbortController
+    : nodeGlobal.AbortController;
+
+/** One run of the engine, with the clock, Jest's bookkeeping and the report around it. */
+export class Retries<T> {
+  private readonly controller = new Controller();
+  private readonly history = new History();
+  private readonly progress: Progress = {
+    attempts: 0,
+    inFlight: false,
+    onFailure: (failure, elapsed) => this.history.record(gistOf(failure), elapsed),
+  };
+  private readonly startedAt = now();
+  private clock?: WaitClock;
+  private isAbandoned = false;
+  /** Set once the time or the attempts have run out. */
+  private timeoutReport?: string[];
+
+  constructor(
+    private readonly plan: WaitPlan<T>,
+    private readonly callSite: Error,
+    private readonly integration: Integration | undefined,
+  ) {}
+
+  run(finish: (outcome: Outcome<T>) => void): void {
+    const context = captureContext();
+    const end = (outcome: Outcome<T>): void => {
+      context.release();
+      if ('error' in outcome) this.giveUp(outcome.error, (error) => finish({ error }));
+      else finish(outcome);
+    };
+    runSteps(this.steps(), this.controller.signal, end, context.run);
+  }
+
+  /** Ends the retries from outside, leaving nothing in Jest's state. */
+  abandon(reason: unknown): void {
+    this.isAbandoned = true;
+    this.controller.abort(reason);
+  }
+
+  /** The last failure so far, with its report, for when Jest's timeout comes first. */
+  explain(): Error {
+    const situation = this.clock && this.situation(this.clock);
+    const thrown = situation && lastThrown(situation)?.error;
+    const error = isError(thrown)
+      ? thrown
+      : pointAt(this.callSite, new Error('The wait had not passed.'));
+    return this.withReport(error, [
+      "This wait was still running when Jest's timeout ended the test.",
+      ...(situation ? summary(situation) : []),
+      `Hint: its timeout is ${this.plan.timeout} ms. Lower that, or raise the test's.`,
+    ]);
+  }
+
+  private *steps(): Steps<T> {
+    const { plan, controller, progress } = this;
+    const { signal } = plan;
+    throwIfAborted(signal);
+    const unsubscribe = signal && onAbort(signal, () => controller.abort(reasonOf(signal)));
+    const first = (this.clock = this.newClock());
+    let clock = first;
+    const ledger = new Ledger(plan.callsMatcher ? this.callSite : undefined);
+    try {
+      let ending = yield* this.retry(clock, { beginAttempt: () => ledger.beginAttempt(false) });
+      if (ledger.needsRerun('value' in ending)) {
+        // One more attempt, with time of its own, in which matchers may update their snapshots.
+        clock = this.newClock();
+        first.close();
+        const once = { delay: 0, stableFor: 0, maxAttempts: progress.attempts + 1 };
+        ending = yield* this.retry(clock, {
+          ...once,
+          beginAttempt: () => ledger.beginAttempt(true),
+        });
+      }
+      const final = 'value' in ending ? ending : (this.passIfUpdating(ledger) ?? ending);
+      ledger.commit('value' in final ? 'passed' : 'failed');
+      if ('defeat' in final) throw this.failure(final.defeat, first);
+      if (this.integration) yield* step((done) => clock.settle(done));
+      return (plan.discardsValue ? undefined : final.value) as T;
+    } catch (error) {
+      if (!this.isAbandoned) ledger.commit('aborted');
+      controller.abort(error);
+      throw error;
+    } finally {
+      unsubscribe?.();
+      ledger.close();
+      clock.close();
+    }
+  }
+
+  private retry(clock: WaitClock, changes: Partial<Plan<T>>): Steps<Ending<T>> {
+    const { plan, integration } = this;
+    const callback = integration
+      ? (context: AttemptContext) => integration.aroundAttempt(() => plan.callback(context))
+      : plan.callback;
+    return retry({ ...plan, callback, ...changes }, clock, this.controller.signal, this.progress);
+  }
+
+  private newClock(): WaitClock {
+    const settings = { ...this.plan, aroundMove: this.integration?.aroundMove };
+    return new WaitClock(settings, (error) => this.controller.abort(error));
+  }
+
+  /** Under `-u`, a snapshot that never matched is written from the last attempt. */
+  private passIfUpdating(ledger: Ledger): { value: T } | undefined {
+    const updated = ledger.valueIfUpdated() as { value: T } | undefined;
+    return updated && accepts(this.plan, updated.value) ? updated : undefined;
+  }
+
+  private failure(defeat: Defeat, clock: WaitClock): unknown {
+    const situation = this.situation(clock);
+    const error = (this.plan.blame ?? blameLastError)(defeat, situation, this.callSite);
+    const report = [...summary(situation), ...hints(situation, defeat)];
+    if (defeat !== 'final') this.timeoutReport = report;
+    return isError(error) ? this.withReport(error, report) : error;
+  }
+
+  /** Lets `onTimeout` add to the failure, or give another error in its place. */
+  private giveUp(error: unknown, reject: (error: unknown) => void): void {
+    const [{ onTimeout }, report] = [this.plan, this.timeoutReport];
+    if (!onTimeout || !report) return reject(error);
+    void whenSettled(
+      () => onTimeout(error as Error),
+      (outcome) => {
+        if ('error' in outcome) return reject(outcome.error);
+        const isReplaced = isError(outcome.value) && outcome.value !== error;
+        reject(isReplaced ? this.withReport(outcome.value as Error, report) : error);
+      },
+    );
+  }
+
+  private situation(clock: WaitClock): Situation {
+    return { settings: this.plan, clock, progress: this.progress, history: this.history };
+  }
+
+  private withReport(error: Error, lines: string[]): Error {
+    const { plan, callSite, startedAt, integration } = this;
+    const report = [...lines, ...(plan.notes?.() ?? []), ...(integration?.notes(error) ?? [])];
+    return annotate(error, { label: plan.message, report, callSite, waitStartedAt: startedAt });
+  }
+}

@@ -1,0 +1,3 @@
+import { installTestingLibrary } from './jest/testing-library';
+
+installTestingLibrary();
