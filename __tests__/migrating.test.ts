@@ -79,8 +79,11 @@ describe('the samples on fake timers', () => {
   const page = readFileSync(join(__dirname, '../docs/fake-timers.md'), 'utf8');
   afterEach(() => jest.useRealTimers());
 
-  test.each([...page.matchAll(/^```ts\n([^]*?)^```/gm)])('pass (%#)', async (_, code) => {
-    expect.hasAssertions();
-    await evaluate(code!, { jest });
-  });
+  test.each([...page.matchAll(/^```ts\n([^]*?)^```/gm)].map((match) => match[1]!))(
+    'pass (%#)',
+    async (code) => {
+      expect.hasAssertions();
+      await evaluate(code, { jest });
+    },
+  );
 });

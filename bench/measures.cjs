@@ -170,7 +170,7 @@ function measures({ wait, expect, clock }) {
 
     async domChange() {
       const { body } = globalThis.document;
-      const lags = await inTurn(delays(45), async (ms) => {
+      const lags = await inTurn(delays(105), async (ms) => {
         let changedAt;
         body.textContent = 'before';
         sleep(ms).then(() => ((body.textContent = 'after'), (changedAt = now())));
@@ -178,6 +178,50 @@ function measures({ wait, expect, clock }) {
         return now() - changedAt;
       });
       return { domChange: mean(lags.slice(5)) };
+    },
+
+    async reactChange() {
+      const { render } = require('@testing-library/react/pure');
+      const { createElement, useEffect, useLayoutEffect, useState } = require('react');
+      let changedAt;
+      function Loader({ ms }) {
+        const [text, setText] = useState('before');
+        useEffect(() => void sleep(ms).then(() => setText('after')), [ms]);
+        useLayoutEffect(() => void (changedAt = now()));
+        return text;
+      }
+      const lags = await inTurn(delays(105), async (ms) => {
+        const { container, unmount } = render(createElement(Loader, { ms }));
+        await wait(() => expect(container.textContent).toBe('after'), 5000);
+        const lag = now() - changedAt;
+        unmount();
+        return lag;
+      });
+      return { reactChange: mean(lags.slice(5)) };
+    },
+
+    async failingQuery() {
+      const { screen } = require('@testing-library/dom');
+      globalThis.document.body.innerHTML =
+        '<section><h2>Title</h2><a href="#">link</a></section>'.repeat(50);
+      const costs = [];
+      const query = () => {
+        const start = process.cpuUsage();
+        try {
+          screen.getByRole('button');
+        } finally {
+          const { user, system } = process.cpuUsage(start);
+          costs.push((user + system) / 1000);
+        }
+      };
+      await wait(query, 5000).catch(() => {});
+      globalThis.document.body.innerHTML = '';
+      return { failingQuery: median(costs) };
+    },
+
+    async passAtOnce() {
+      const times = await inTurn(Array(2000), () => timeOf(() => wait(() => expect(1).toBe(1))));
+      return { passAtOnce: median(times) };
     },
 
     async scale() {

@@ -59,12 +59,12 @@ const FAKE = ['farTimer', 'fakeFailure'];
 
 // wait-for-expect does not move a fake clock, and Testing Library needs a DOM.
 const PEERS = [
-  ['wait-for-expect', jest('waits.jest'), 'wait-for-expect', REAL],
+  ['wait-for-expect', jest('waits.jest'), 'wait-for-expect', [...REAL, 'passAtOnce']],
   [
     'Testing Library',
     jest('waits.jest', 'jsdom'),
     '@testing-library/dom',
-    [...REAL, ...FAKE, 'domChange'],
+    [...REAL, ...FAKE, 'domChange', 'failingQuery', 'reactChange'],
   ],
   [
     'vi.waitFor',
@@ -85,6 +85,11 @@ const ours = {
     'heap',
   ]),
   ...run(jest('waits.jest', 'jsdom'), 'jest-wait-for', ['domChange']),
+  ...run(jest('waits.jest', 'jsdom'), 'jest-wait-for:testing-library', [
+    'failingQuery',
+    'reactChange',
+  ]),
+  ...run(jest('waits.jest'), 'jest-wait-for:drop-in', ['passAtOnce']),
   import: importTime('jest-wait-for'),
 };
 const peers = PEERS.map(([name, args, library, measures]) => {
@@ -107,7 +112,10 @@ const ROWS = {
   import: 'Import, ms',
   otherProcess: 'Lag behind another process, ms',
   fakeFailure: 'Failing under fake timers, ms',
-  domChange: 'Lag behind a DOM change, ms',
+  domChange: 'Lag behind a bare DOM change, ms',
+  reactChange: 'Lag behind a DOM change by React, ms',
+  failingQuery: 'CPU for a failing getByRole, ms',
+  passAtOnce: 'The drop-in passing at once, ms',
 };
 
 const figure = (value) => (value === undefined ? '–' : String(Number(value.toPrecision(3))));

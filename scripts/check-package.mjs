@@ -1,5 +1,5 @@
 // Installs the tarball, or with --git the last commit, and uses it in each way that users do.
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { folder, pack, root, run } from './consumer.mjs';
@@ -27,16 +27,17 @@ run('npx', ['publint', 'run', '--strict', tarball], root);
 run('npx', ['attw', tarball], root);
 
 const source = process.argv.includes('--git') ? `git+${pathToFileURL(root)}` : `file:${tarball}`;
-run('npm', [
-  'install',
-  `jest-wait-for@${source}`,
-  `wait-for-expect@${source}`,
-  ...pinned('typescript'),
-]);
+run('npm', ['install', `jest-wait-for@${source}`, `wait-for-expect@${source}`]);
 
 // First without Jest, which is an optional peer.
 cpSync(join(folder, 'types.ts'), join(folder, 'types-esm.mts'));
-compile(['types.ts', 'types-esm.mts', 'require.cts']);
+const TYPES = ['types.ts', 'types-esm.mts', 'require.cts'];
+for (const version of ['4.9', 'latest']) {
+  run('npm', ['install', `typescript@${version}`]);
+  compile(TYPES, { module: 'nodenext' });
+}
+run('npm', ['install', ...pinned('typescript')]);
+compile(TYPES);
 compile(['types.ts'], { module: 'esnext', moduleResolution: 'bundler' });
 compile(['types.ts'], {
   module: 'commonjs',
@@ -54,3 +55,22 @@ write('jest.config.json', {
   setupFilesAfterEnv: ['jest-wait-for/setup'],
 });
 run(process.execPath, ['--experimental-vm-modules', 'node_modules/jest/bin/jest.js']);
+
+// Jest 27, which react-scripts 5 pins, reads no `exports`. Installed afresh, so that npm checks the peer.
+for (const name of ['node_modules', 'package-lock.json'])
+  rmSync(join(folder, name), { recursive: true });
+write('package.json', { private: true });
+run('npm', [
+  'install',
+  'jest@27',
+  `jest-wait-for@${source}`,
+  `wait-for-expect@${source}`,
+  ...pinned('typescript'),
+]);
+compile(['types.ts'], { skipLibCheck: true });
+write('jest.config.json', {
+  testMatch: ['**/*.test.cjs'],
+  moduleFileExtensions: ['js', 'cjs'],
+  setupFilesAfterEnv: ['wait-for-expect/setup'],
+});
+run('npx', ['jest']);

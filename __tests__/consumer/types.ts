@@ -3,6 +3,8 @@ import waitForExpect, { backoff, configure, consistently, customWaitFor } from '
 import { TimeoutError, waitFor, waitUntil, type WaitOptions } from 'jest-wait-for';
 import { Poller, sleep, type PollerOptions } from 'jest-wait-for/polling';
 import 'jest-wait-for/setup';
+import 'jest-wait-for/testing-library';
+import fromLib from 'wait-for-expect/lib';
 
 type Same<A, B> =
   (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -19,15 +21,19 @@ resolves<boolean>()(waitFor(() => flag, { until: (value) => !value }));
 resolves<string>()(
   waitFor(() => maybe, { until: (value): value is string => typeof value === 'string' }),
 );
-resolves<string | number>()(waitFor(() => maybe, { until: (value) => value !== null }));
+resolves<string | number | null>()(waitFor(() => maybe, { until: (value) => !!value && flag }));
 resolves<string | number>()(waitUntil(() => maybe, { interval: backoff({ initial: 1 }) }));
 resolves<boolean>()(customWaitFor(async () => flag));
 resolves<void>()(consistently(() => flag, { duration: 5 }));
 resolves<void>()(waitForExpect(async () => {}, 100, 10));
+resolves<void>()(waitForExpect.default(() => {}, 100, 10));
+resolves<void>()(fromLib(() => {}));
 resolves<void>()(sleep());
+export const positional: Parameters<typeof waitForExpect> = [() => {}, 100, 10];
 
 const options: WaitOptions = { timeout: '100', onRetry: ({ error, delay }) => [error, delay] };
 configure(options);
+configure({ onTimeout: async (error) => new Error(error.message) });
 waitForExpect.defaults.timeout *= 2;
 
 export const error: TimeoutError = new TimeoutError('late', { cause: 1 });

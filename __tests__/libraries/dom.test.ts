@@ -1,9 +1,10 @@
 /** @jest-environment jsdom */
 import { getConfig, render } from '@testing-library/react';
-import { IDBFactory } from 'fake-indexeddb';
 import { createElement, useEffect, useState } from 'react';
 import { waitFor } from '../../src';
 import { flagAfter, winnerOf } from '../support/helpers';
+
+const { IDBFactory }: typeof globalThis = require('fake-indexeddb');
 
 globalThis.structuredClone ??= (value) => JSON.parse(JSON.stringify(value));
 afterEach(() => jest.useRealTimers());

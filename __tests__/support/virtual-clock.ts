@@ -1,4 +1,4 @@
-import { BUILT_IN_SETTINGS, retry, runSteps } from '../../src/core';
+import { BUILT_IN_SETTINGS, onAbort, retry, runSteps } from '../../src/core';
 import type { Clock, Ending, Plan, Progress } from '../../src/core';
 
 /** Runs the engine on an injected clock, which jumps to the next event once promises have run. */
@@ -37,12 +37,18 @@ export function virtualTime() {
     const progress: Progress = { attempts: 0, inFlight: false };
     const times: number[] = [];
     const callback: Plan<T>['callback'] = (context) => (times.push(now), plan.callback(context));
-    const ended = new Promise<{ ending: Ending<T> | { error: unknown }; endedAt: number }>((end) =>
-      runSteps(retry({ ...plan, callback }, clock, signal, progress), signal, (outcome) =>
-        end({ ending: 'value' in outcome ? outcome.value : outcome, endedAt: now }),
-      ),
+    let unsubscribe!: () => void;
+    const ended = new Promise<{ ending: Ending<T> | { error: unknown }; endedAt: number }>(
+      (end) => {
+        const steps = retry({ ...plan, callback }, clock, signal, progress);
+        const interrupt = runSteps(steps, signal, (outcome) =>
+          end({ ending: 'value' in outcome ? outcome.value : outcome, endedAt: now }),
+        );
+        unsubscribe = onAbort(signal, interrupt);
+      },
     );
     await drain();
+    unsubscribe();
     return { ...(await ended), times, progress };
   }
 

@@ -12,6 +12,7 @@ import { promisify } from 'node:util';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { createGzip, gzipSync } from 'node:zlib';
 import { AsyncResource } from 'node:async_hooks';
+import { jest } from '@jest/globals';
 import { configure, consistently, resetDefaults, waitFor, waitForExpect } from '../../src';
 import { flagAfter, nap, realNow, realSleep, realTurn, rejectionOf } from '../support/helpers';
 import { reportOf, socketPair, stall, winnerOf } from '../support/helpers';

@@ -44,6 +44,8 @@ export class News {
   /** Work that was started before an attempt is not the attempt's own. */
   onActivity(oldestStart: number): void {
     const { look } = this;
-    this.isMissed ||= !!look && oldestStart < look.startedAt && activity.count !== look.count;
+    if (!look || oldestStart >= look.startedAt) return;
+    // The end of another wait is reported before the code that awaited it runs.
+    this.isMissed ||= activity.count !== look.count || oldestStart === -Infinity;
   }
 }

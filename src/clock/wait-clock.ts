@@ -122,7 +122,8 @@ export class WaitClock implements Clock {
 
   private onDomChange(): void {
     this.news.onDomChange(!!this.current?.pause);
-    this.onActivity(Infinity);
+    if (!this.fake && this.current?.pause && this.news.delay() === 0) this.current.end();
+    else this.onActivity(Infinity);
   }
 
   private onActivity(oldestStart: number): void {

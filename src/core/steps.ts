@@ -1,7 +1,7 @@
 // An async function, written as a generator. `await` always goes through a promise, whereas this
 // resumes inside the very callback that ends a step, as the drop-in's order of events demands.
 import type { Cancel } from './clock';
-import { onAbort, throwIfAborted } from './suspend';
+import { throwIfAborted } from './suspend';
 import { ignore } from './values';
 
 /** What a call threw or returned. */
@@ -17,26 +17,26 @@ export function* step<T = void>(start: Step<T>): Steps<T> {
   return (yield start) as T;
 }
 
-/** Runs the steps to their end. An abort throws its reason from the step that is under way. */
+/**
+ * Runs the steps to their end. Call the function that it gives after aborting `signal`, and the
+ * step under way throws the reason.
+ */
 export function runSteps<T>(
   steps: Steps<T>,
   signal: AbortSignal,
   finish: (outcome: Outcome<T>) => void,
   inContext: (run: () => void) => void = (run) => run(),
-): void {
+): () => void {
   let interrupt: (input: Outcome) => void = ignore;
-  const unsubscribe = onAbort(signal, () => interrupt({ error: signal.reason }));
 
   function resume(input: Outcome): void {
     let next: IteratorResult<Step<unknown>, T>;
     try {
       next = 'error' in input ? steps.throw(input.error) : steps.next(input.value);
     } catch (error) {
-      unsubscribe();
       return finish({ error });
     }
     if (next.done) {
-      unsubscribe();
       return finish({ value: next.value });
     }
     let cancel: Cancel = ignore;
@@ -55,4 +55,5 @@ export function runSteps<T>(
     }
   }
   inContext(() => resume({ value: undefined }));
+  return () => interrupt({ error: signal.reason });
 }

@@ -52,6 +52,7 @@ export class Retries<T> {
   };
   private readonly startedAt = now();
   private clock?: WaitClock;
+  private interrupt?: () => void;
   private isAbandoned = false;
   /** Set once the time or the attempts have run out. */
   private timeoutReport?: string[];
@@ -69,13 +70,13 @@ export class Retries<T> {
       if ('error' in outcome) this.giveUp(outcome.error, (error) => finish({ error }));
       else finish(outcome);
     };
-    runSteps(this.steps(), this.controller.signal, end, context.run);
+    this.interrupt = runSteps(this.steps(), this.controller.signal, end, context.run);
   }
 
   /** Ends the retries from outside, leaving nothing in Jest's state. */
   abandon(reason: unknown): void {
     this.isAbandoned = true;
-    this.controller.abort(reason);
+    this.abort(reason);
   }
 
   /** The last failure so far, with its report, for when Jest's timeout comes first. */
@@ -92,11 +93,16 @@ export class Retries<T> {
     ]);
   }
 
+  private abort(reason: unknown): void {
+    this.controller.abort(reason);
+    this.interrupt?.();
+  }
+
   private *steps(): Steps<T> {
     const { plan, controller, progress } = this;
     const { signal } = plan;
     throwIfAborted(signal);
-    const unsubscribe = signal && onAbort(signal, () => controller.abort(reasonOf(signal)));
+    const unsubscribe = signal && onAbort(signal, () => this.abort(reasonOf(signal)));
     const first = (this.clock = this.newClock());
     let clock = first;
     const ledger = new Ledger(plan.callsMatcher ? this.callSite : undefined);
@@ -138,7 +144,7 @@ export class Retries<T> {
 
   private newClock(): WaitClock {
     const settings = { ...this.plan, aroundMove: this.integration?.aroundMove };
-    return new WaitClock(settings, (error) => this.controller.abort(error));
+    return new WaitClock(settings, (error) => this.abort(error));
   }
 
   /** Under `-u`, a snapshot that never matched is written from the last attempt. */

@@ -22,6 +22,7 @@ interface Entry {
  */
 export class Ledger {
   private release: Cancel | undefined = overlay?.hold();
+  private readonly areSnapshotsRouted = routeAllSnapshots(!!this.release);
   private last?: Entry;
 
   /** `matcherSite` is the user's line, where this package calls the matcher on their behalf. */
@@ -34,9 +35,7 @@ export class Ledger {
     const suppressed: unknown[] = [];
     const { assertionCalls = 0, numPassingAsserts = 0 } = outer ?? {};
     // Snapshots that are not routed cannot be retried, so their errors go to Jest.
-    const suppressedErrors = routeAllSnapshots(!!outer)
-      ? suppressed
-      : (outer?.suppressedErrors ?? []);
+    const suppressedErrors = this.areSnapshotsRouted ? suppressed : (outer?.suppressedErrors ?? []);
     // Counted on from the test's, as some matchers number their files by it.
     const state: ExpectState = { assertionCalls, numPassingAsserts, suppressedErrors };
     const drafts: Layer['drafts'] = new Map();
