@@ -43,6 +43,26 @@ test('Vitest, with its fake timers', () => {
   expect(status).toBe(0);
 });
 
+test("Vitest's sandboxes do not pile up hooks in one worker", () => {
+  const source = `import { createRequire } from 'node:module';
+    test('alone', async () => {
+      await createRequire(import.meta.url)('jest-wait-for').waitFor(({ attempt }) => attempt === 2);
+      expect(process.listenerCount(Symbol.for('jest-wait-for.nextFile'))).toBe(1);
+    });`;
+  const { status, output } = project({ 'a.test.mjs': source, 'b.test.mjs': source }).node(
+    [
+      join(ROOT, 'node_modules/vitest/vitest.mjs'),
+      'run',
+      '--globals',
+      '--pool=vmForks',
+      '--maxWorkers=1',
+    ],
+    { NO_COLOR: 1 },
+  );
+  expect(output).toMatch(/Tests +2 passed/);
+  expect(status).toBe(0);
+});
+
 test('the entries export what the design names, and the main one loads no other package', () => {
   const script = `const main = require('jest-wait-for');
     const loaded = Object.keys(require.cache).map((file) => path.basename(file));

@@ -113,6 +113,7 @@ class Activity {
       if (socket) Object.assign(socket, { target: resource, isConnecting: true });
       return () => socket && (socket.isConnecting = false);
     }
+    if (type === 'TLSWRAP') this.addSocket(resource as SocketHandle);
     if (SOCKET_READER.test(type)) return () => this.sockets.forEach((work) => work.onCallback());
     return this.add(requestWork(type, resource));
   }

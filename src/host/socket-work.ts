@@ -13,13 +13,15 @@ export interface SocketHandle {
   bytesWritten: number;
   fd: number;
   getAsyncId(): number;
-  hasRef(): boolean;
+  hasRef?(): boolean;
+  /** The socket under a TLS stream. */
+  _parent?: SocketHandle;
   getsockname?(out: Address): number;
   getpeername?(out: Address): number;
 }
 
 interface NodeSocket {
-  _handle?: SocketHandle & { _parent?: SocketHandle };
+  _handle?: SocketHandle;
   readyState?: string;
   server?: { _pipeName?: string };
 }
@@ -36,7 +38,10 @@ export function openSockets(): SocketHandle[] {
   );
 }
 
-/** One end of a connection. Its byte counts tell whether it is waiting for the other. */
+/**
+ * One end of a connection. Its byte counts tell whether it is waiting for the other. A TLS stream
+ * is one as well as its socket, on which a session ticket would pass for a reply.
+ */
 export class SocketWork implements Work {
   readonly kind = 'socket';
   aliveAt?: number;
@@ -77,14 +82,15 @@ export class SocketWork implements Work {
   state(): ReturnType<Work['state']> {
     const { handle } = this;
     // The standard streams get no replies.
-    if (isClosed(handle) || (handle.fd >= 0 && handle.fd <= 2)) return 'over';
+    if (isClosed(handle._parent ?? handle) || (handle.fd >= 0 && handle.fd <= 2)) return 'over';
     this.onCallback();
     if (this.isConnecting) return 'owed';
     if (this.isInherited) return 'idle';
     const peer = this.findPeer()?.handle;
-    if (peer) return !isClosed(peer) && this.written > peer.bytesRead ? 'owed' : 'idle';
+    if (peer)
+      return !isClosed(peer._parent ?? peer) && this.written > peer.bytesRead ? 'owed' : 'idle';
     if (this.written > this.writtenAtLastRead) return 'owed';
-    return handle.hasRef() ? 'listening' : 'idle';
+    return handle.hasRef?.() ? 'listening' : 'idle';
   }
 
   /** The other end, if it is in this process. */
@@ -93,7 +99,10 @@ export class SocketWork implements Work {
     if (this.peer || !(local ?? remote)) return this.peer;
     this.peer = this.all().find(
       (other) =>
-        !other.peer && other.addresses().local === remote && other.addresses().remote === local,
+        !other.peer &&
+        !other.handle._parent === !this.handle._parent &&
+        other.addresses().local === remote &&
+        other.addresses().remote === local,
     );
     if (this.peer) this.peer.peer = this;
     return this.peer;
