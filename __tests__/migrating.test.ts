@@ -31,15 +31,12 @@ function evaluate(code: string, world: object = {}) {
 const modules: Record<string, unknown> = {
   'jest-wait-for': main,
   'jest-wait-for/polling': polling,
-  // It registers hooks, which a test may not.
-  '@testing-library/react': require('@testing-library/react'),
 };
 
 beforeAll(async () => {
   // An ES module, which this runner cannot require.
   modules.poll = await evaluate(readFileSync(require.resolve('poll'), 'utf8'));
 });
-afterEach(() => main.configure({ wrapper: undefined }));
 
 async function waitsForTheJob({ code }: { code: string }) {
   const world = sampleWorld();

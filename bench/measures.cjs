@@ -206,12 +206,11 @@ function measures({ wait, expect, clock }) {
         '<section><h2>Title</h2><a href="#">link</a></section>'.repeat(50);
       const costs = [];
       const query = () => {
-        const start = process.cpuUsage();
+        const start = now();
         try {
           screen.getByRole('button');
         } finally {
-          const { user, system } = process.cpuUsage(start);
-          costs.push((user + system) / 1000);
+          costs.push(now() - start);
         }
       };
       await wait(query, 5000).catch(() => {});

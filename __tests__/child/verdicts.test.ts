@@ -68,7 +68,9 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     expect(output).not.toMatch(/JEST-01|RangeError|did not exit|torn down/);
   });
 
-  test('promises made before, during and after a wait are equal', () => {
+  // Before Node 24, Jest 30 marks every promise itself.
+  const isMarked = version === 30 && parseInt(process.versions.node) < 24;
+  (isMarked ? test.skip : test)('promises made before, during and after a wait are equal', () => {
     const { status, failed } = run(`${IMPORT}
       test('equal', async () => {
         const promises = [Promise.resolve()];

@@ -1,7 +1,7 @@
 import { ignore, type Cancel, type Clock, type Pause } from '../core';
 import { activity } from '../host/activity';
 import { watchDom, type DomWatch } from '../host/dom';
-import { after, afterAtLeast, now, soon, turn } from '../host/real-timers';
+import { after, afterAtLeast, nextTimer, now, soon, turn } from '../host/real-timers';
 import { findFakeClock } from './fake-clock';
 import { FakeWait, type Sleep, type ClockSettings } from './fake-wait';
 import { News } from './news';
@@ -51,7 +51,7 @@ export class WaitClock implements Clock {
   }
 
   defer(done: () => void): Cancel {
-    return after(0, done);
+    return nextTimer(done);
   }
 
   sleep(pause: Pause, wake: () => void): Cancel {
@@ -122,17 +122,16 @@ export class WaitClock implements Clock {
 
   private onDomChange(): void {
     this.news.onDomChange(!!this.current?.pause);
-    if (!this.fake && this.current?.pause && this.news.delay() === 0) this.current.end();
-    else this.onActivity(Infinity);
+    this.onActivity(Infinity);
   }
 
   private onActivity(oldestStart: number): void {
     this.news.onActivity(oldestStart);
     if (this.fake || !this.current) return;
     const { pause, end } = this.current;
+    if (pause?.eager && this.news.delay() === 0) return end();
     this.chooseClock();
-    if (!this.fake && pause?.eager && this.news.delay() === 0) end();
-    else if (this.fake || pause?.eager) this.schedule();
+    if (this.fake || pause?.eager) this.schedule();
   }
 
   /** A wait that has left a fake clock still gets its real time. */

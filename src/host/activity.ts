@@ -1,7 +1,7 @@
 // One async hook, which tells both what has run in the process and what is pending.
 import type { Cancel } from '../core';
-import { hideAsyncIds } from './context';
 import { builtin } from './modules';
+import { enableWithoutPromises, onNewPromise } from './promise-marks';
 import { now, scheduling, soon } from './real-timers';
 import { requestWork, watchFetchStartUp } from './request-work';
 import { shared } from './shared';
@@ -46,7 +46,7 @@ class Activity {
       before: () => this.onCallback(asyncHooks.executionAsyncResource()),
       trackPromises: false,
     };
-    const hook = asyncHooks.createHook(callbacks).enable();
+    const hook = enableWithoutPromises(asyncHooks.createHook(callbacks));
     onTestFileEnd(() => hook.disable());
     onTestFileEnd(watchFetchStartUp((work) => this.add(work)));
   }
@@ -94,7 +94,7 @@ class Activity {
   }
 
   private onStart(type: string, trigger: number, resource: object): void {
-    if (type === 'PROMISE') return hideAsyncIds(resource);
+    if (type === 'PROMISE') return onNewPromise(resource);
     if (type === 'TickObject' || resource instanceof asyncHooks!.AsyncResource) return;
     const meaning = scheduling.isOwn ? 'nothing' : this.interpret(type, trigger, resource);
     if (meaning) this.meanings.set(resource, meaning);

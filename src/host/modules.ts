@@ -8,6 +8,7 @@ interface Builtins {
   timers: typeof import('node:timers');
   'timers/promises': typeof import('node:timers/promises');
   util: typeof import('node:util');
+  v8: typeof import('node:v8');
   vm: typeof import('node:vm');
 }
 

@@ -65,3 +65,11 @@ export function turn(callback: () => void): Cancel {
   let cancel = after(0, () => (cancel = soon(callback)));
   return () => cancel();
 }
+
+/** A timer of 0 ms. The loop is kept turning, as it would sleep past the moment that one is due. */
+export function nextTimer(callback: () => void): Cancel {
+  const keepTurning = (): void => void (stopTurning = soon(keepTurning));
+  let stopTurning = soon(keepTurning);
+  const stopTimer = after(0, () => (stopTurning(), callback()));
+  return () => (stopTurning(), stopTimer());
+}

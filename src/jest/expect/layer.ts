@@ -22,10 +22,6 @@ export interface Layer {
   isInFlight: boolean;
 }
 
-export function runInLayer<T>(layer: Layer, callback: () => T): T {
-  return attemptContext ? attemptContext.run(layer, callback) : callback();
-}
-
 /** The layer of the attempt that the calling code belongs to. */
 export function currentLayer(): Layer | undefined {
   let layer = attemptContext?.getStore() as Layer | undefined;

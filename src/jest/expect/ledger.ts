@@ -1,6 +1,7 @@
 import { isError, type Attempt, type Cancel, type Outcome } from '../../core';
+import { insideAttempt } from '../../host/context';
 import { pointAt } from '../report/stack';
-import { currentLayer, runInLayer, type ExpectState, type Layer } from './layer';
+import { currentLayer, type ExpectState, type Layer } from './layer';
 import { findExpectInternals, overlay } from './overlay';
 import type { SnapshotDraft, Verdict } from './snapshot-draft';
 import { routeMatchersOwnSnapshots, routeSnapshots } from './snapshot-routing';
@@ -50,7 +51,7 @@ export class Ledger {
     // An attempt that the wait abandons must not leak into the test either.
     const release = overlay?.hold();
     return {
-      run: (callback) => runInLayer(layer, callback),
+      run: (callback) => insideAttempt(layer, callback),
       review: (outcome) => {
         layer.isInFlight = false;
         release?.();
