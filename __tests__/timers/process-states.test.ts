@@ -91,6 +91,14 @@ describe.each([false, true])('legacy timers: %s', (legacyFakeTimers) => {
       expect(await winnerOf(() => repeat(20, () => realSleep(0)))).toBe('work');
     });
 
+    test('a message posted just before a wait, from an I/O callback, comes first', async () => {
+      let isDone = false;
+      await readFile(__filename);
+      void message().then(() => (isDone = true));
+      setTimeout(() => expect(isDone).toBe(true), 5);
+      await waitFor(() => isDone, { interval: 10 });
+    });
+
     test('a wait with a fixed interval still looks while the clock stands still', async () => {
       let isDone = false;
       endlessly(realTurn);

@@ -107,6 +107,8 @@ export class FakeClock {
     const { timers } = this;
     let zeroTimersLeft = FREE_ZERO_TIMERS + timers.count();
     await this.pass(soon);
+    // The test's own code has, and may have posted a message that this turn was too early for.
+    this.hasJustRun = true;
     while (this.waits.size > 0 && findInstalledTimers()?.identity === this.identity) {
       timers.pause?.();
       const { dueIn = Infinity, isImmediate } = timers.next() ?? {};
