@@ -57,16 +57,22 @@ export function mayEndInTime(start: number, left: number, limit: number, listens
   });
 }
 
-/** Calls back once the process has stopped running. */
-export function whenStopped(end: () => void): Cancel {
+/** Whether a real immediate or 0 ms timer is pending, other than one of an endless chain. */
+export function isRunning(): boolean {
+  return activity.pending().some((work) => stateOf(work, LEAST_HOLD_MS) === 'running');
+}
+
+/** Calls back once the process has stopped running or, if `orIdle`, only waits for 0 ms timers. */
+export function whenStopped(end: () => void, { orIdle = false } = {}): Cancel {
   let cancel: Cancel;
   (function check() {
     const [start, { callbacks }] = [now(), activity];
     cancel = soon(() => {
       const running = activity.pending().filter((work) => work.state() === 'running');
-      const { state, charge } = survey(running, activity.callbacks !== callbacks, LEAST_HOLD_MS);
+      const hasJustRun = activity.callbacks !== callbacks;
+      const { state, charge } = survey(running, hasJustRun, LEAST_HOLD_MS);
       charge(now() - start);
-      if (state === 'running') check();
+      if (state === 'running' && (hasJustRun || !orIdle)) check();
       else end();
     });
   })();

@@ -67,7 +67,7 @@ export class WaitClock implements Clock {
     return this.begin({}, () => (this.cancel = turn(giveUp)));
   }
 
-  /** Calls back once the process has stopped running. A fake clock stands still meanwhile. */
+  /** Lets running work end, while a fake clock stands still. On the real one, 0 ms timers may be left. */
   settle(done: () => void): Cancel {
     return this.begin({ untilStopped: true }, done);
   }
@@ -104,7 +104,7 @@ export class WaitClock implements Clock {
   }
 
   private sleepForReal({ pause, untilStopped, start, end }: Sleep): Cancel {
-    if (untilStopped) return whenStopped(end);
+    if (untilStopped) return whenStopped(end, { orIdle: true });
     const left = this.settings.lenient ? Infinity : this.realTimeLeft();
     if (!pause) {
       // The caller may install fake timers next. With no deadline, only the work keeps Node alive.

@@ -1,5 +1,6 @@
 import type * as TestingLibrary from '@testing-library/dom';
 import { NativePromise, ignore } from '../core';
+import { nextTimer, turn } from '../host/real-timers';
 import { integrationSlot, type Integration } from './integration';
 
 type Library = typeof TestingLibrary;
@@ -15,21 +16,32 @@ let scope: Scope | undefined;
 /** The `act` around the latest move of the fake clock, which restores the same global. */
 let moving: Promise<unknown> | undefined;
 
+function forget(closed: Scope): void {
+  if (scope === closed) scope = undefined;
+}
+
 async function runIn(current: Scope, run: () => Promise<unknown>): Promise<unknown> {
   current.waits++;
   try {
     return await run();
   } finally {
     if (--current.waits === 0) {
-      scope = undefined;
       await moving?.catch(ignore);
-      await current.close();
+      // React's wrapper ends with a 0 ms timer, which is on time only beside one of ours.
+      await current.close().finally(nextTimer(ignore));
+      forget(current);
     }
   }
 }
 
 function inAsyncWrapper(config: Config, run: () => Promise<unknown>): Promise<unknown> {
-  if (scope) return runIn(scope, run);
+  const current = scope;
+  if (current?.waits) return runIn(current, run);
+  if (current) {
+    // It is closing, which takes a turn. One that never does must not block later tests.
+    const closed = new NativePromise<void>((end) => turn(end));
+    return closed.then(() => (forget(current), inAsyncWrapper(config, run)));
+  }
   return new NativePromise((resolve, reject) => {
     const enter = (): Promise<void> =>
       new NativePromise((leave) => {

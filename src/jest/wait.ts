@@ -1,11 +1,23 @@
+import { isRunning, whenStopped } from '../clock/process-state';
 import { NativePromise, ignore, unwrap, whenSettled } from '../core';
 import type { Cancel, Outcome, Settings } from '../core';
 import { onTestFileEnd } from '../host/test-file';
 import type { GuardedWait } from './guard/slot';
-import { integrationSlot } from './integration';
+import { integrationSlot, type Integration } from './integration';
 import { Retries, type WaitPlan } from './retries';
 
 type Wrapper = NonNullable<Settings['wrapper']>;
+
+/**
+ * React's wrapper ends with a 0 ms timer, so those that are left after a pass fire in that same
+ * millisecond. Only if they have started more work is the wrapper needed again.
+ */
+function wrapperOf({ aroundWait }: Integration): Wrapper {
+  return async (run) => {
+    await aroundWait(run);
+    if (isRunning()) await aroundWait(() => new NativePromise<void>((end) => whenStopped(end)));
+  };
+}
 
 /** A wait as its caller sees it: a promise, with wrappers around the retries, that can be stopped. */
 export class Wait<T> implements GuardedWait {
@@ -27,7 +39,9 @@ export class Wait<T> implements GuardedWait {
   ) {
     const integration = integrationSlot.create?.();
     this.retries = new Retries(plan, callSite, integration);
-    this.wrappers = [integration?.aroundWait, plan.wrapper].filter((wrapper) => !!wrapper);
+    this.wrappers = [integration && wrapperOf(integration), plan.wrapper].filter(
+      (wrapper) => !!wrapper,
+    );
   }
 
   start(): void {
