@@ -43,15 +43,15 @@ function run(args, library, measures = [], interval = '') {
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-function importTime(library) {
-  return median(Array.from({ length: 9 }, () => run(jest('import.jest'), library)));
+/** Each library's median over fresh processes. They take turns, as a machine's speed drifts. */
+function inTurns(args, libraries) {
+  const rounds = Array.from({ length: 15 }, () => libraries.map((library) => run(args, library)));
+  return libraries.map((_, n) => median(rounds.map((round) => round[n])));
 }
 
-/** A React test file's time with the package imported and without, in alternating runs. */
+/** A React test file's time with the package imported and without. */
 function bystanderTimes(home) {
-  const time = (library) => run(jest('bystander.jest', 'jsdom', home), library);
-  const pairs = Array.from({ length: 15 }, () => [time('jest-wait-for'), time('')]);
-  return [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+  return inTurns(jest('bystander.jest', 'jsdom', home), ['jest-wait-for', '']);
 }
 
 const REAL = ['mix', 'busy', 'idle', 'costlyCallback', 'otherProcess'];
@@ -74,6 +74,10 @@ const PEERS = [
   ],
 ];
 
+const IMPORTED = ['jest-wait-for', 'wait-for-expect', '@testing-library/dom'];
+const importTimes = inTurns(jest('import.jest'), IMPORTED);
+const importTime = (library) => importTimes[IMPORTED.indexOf(library)];
+
 console.error('Measuring jest-wait-for');
 const ours = {
   ...run(jest('waits.jest'), 'jest-wait-for', [
@@ -94,10 +98,9 @@ const ours = {
 };
 const peers = PEERS.map(([name, args, library, measures]) => {
   console.error(`Measuring ${name}`);
-  const imported = library === 'vitest' ? {} : { import: importTime(library) };
   return {
     name,
-    atDefault: { ...run(args, library, measures), ...imported },
+    atDefault: { ...run(args, library, measures), import: importTime(library) },
     atOne: run(args, library, measures, '1'),
   };
 });

@@ -13,7 +13,12 @@ const write = (name, lines) => writeFileSync(`build/${name}`, `${lines.join('\n'
 const shareCore = {
   name: 'share-core',
   setup(bundler) {
-    bundler.onResolve({ filter: /\/core$/ }, () => ({ path: './core.js', external: true }));
+    // Through one module, or the bundle would call Jest's slow `require` for each of its sources.
+    bundler.onResolve({ filter: /\/core$/ }, () => ({ path: 'core', namespace: 'shared' }));
+    bundler.onLoad({ filter: /^core$/, namespace: 'shared' }, () => ({
+      contents: `export { ${valueNames(core)} } from './core.js';`,
+    }));
+    bundler.onResolve({ filter: /^\.\/core\.js$/ }, ({ path }) => ({ path, external: true }));
   },
 };
 
@@ -31,6 +36,10 @@ function bundle(name, entry, footer = '', plugins = [shareCore]) {
     target: 'es2022',
     packages: 'external',
     plugins,
+    // Parsing is half of the import's time. Names and line breaks stay, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 100,
     banner: { js: CACHED_GLOBALS },
     footer: { js: footer },
     logLevel: 'error',
@@ -44,10 +53,11 @@ function readExports(entry) {
   return checker
     .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))
     .filter(({ name }) => name !== 'default')
-    .map((alias) => {
-      const { flags, declarations } = checker.getAliasedSymbol(alias);
+    .map((symbol) => {
+      const isAlias = symbol.flags & ts.SymbolFlags.Alias;
+      const { flags, declarations } = isAlias ? checker.getAliasedSymbol(symbol) : symbol;
       return {
-        name: alias.name,
+        name: symbol.name,
         isValue: Boolean(flags & ts.SymbolFlags.Value),
         isType: Boolean(flags & ts.SymbolFlags.Type),
         parameters: declarations[0].typeParameters ?? [],
@@ -92,7 +102,9 @@ function writeMainTypes(exported) {
   ]);
 }
 
-const [main, polling] = ['src/index.ts', 'src/polling/index.ts'].map(readExports);
+const [core, main, polling] = ['core/', '', 'polling/'].map((folder) =>
+  readExports(`src/${folder}index.ts`),
+);
 rmSync('build', { recursive: true, force: true });
 await Promise.all([
   bundle('core', 'src/core/index.ts'),

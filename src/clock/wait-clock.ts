@@ -67,7 +67,7 @@ export class WaitClock implements Clock {
     return this.begin({}, () => (this.cancel = turn(giveUp)));
   }
 
-  /** Lets running work end, while a fake clock stands still. On the real one, 0 ms timers may be left. */
+  /** Lets running work end. A fake clock stands still; the real one may leave 0 ms timers. */
   settle(done: () => void): Cancel {
     return this.begin({ untilStopped: true }, done);
   }
