@@ -140,12 +140,12 @@ function measures({ wait, expect, clock }) {
           await advance(check);
           check();
         });
-      return {
-        hourByWait: await typical(() =>
-          cross((check) => wait(check, { timeout: HOUR, interval: 60_000 })),
-        ),
-        hourByJest: await cross(() => clock.advanceTimersByTimeAsync(HOUR)),
-      };
+      const pairs = await inTurn(Array(9), async () => [
+        await cross((check) => wait(check, { timeout: HOUR, interval: 60_000 })),
+        await cross(() => clock.advanceTimersByTimeAsync(HOUR)),
+      ]);
+      const [hourByWait, hourByJest] = [0, 1].map((n) => median(pairs.map((pair) => pair[n])));
+      return { hourByWait, hourByJest };
     },
 
     async otherProcess() {

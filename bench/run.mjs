@@ -44,8 +44,9 @@ function run(args, library, measures = [], interval = '') {
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Each library's median over fresh processes. They take turns, as a machine's speed drifts. */
-function inTurns(args, libraries) {
-  const rounds = Array.from({ length: 15 }, () => libraries.map((library) => run(args, library)));
+function inTurns(args, libraries, count = 15, measure = undefined) {
+  const once = (library) => (measure ? run(args, library, [measure])[measure] : run(args, library));
+  const rounds = Array.from({ length: count }, () => libraries.map(once));
   return libraries.map((_, n) => median(rounds.map((round) => round[n])));
 }
 
@@ -60,12 +61,7 @@ const FAKE = ['farTimer', 'fakeFailure'];
 // wait-for-expect does not move a fake clock, and Testing Library needs a DOM.
 const PEERS = [
   ['wait-for-expect', jest('waits.jest'), 'wait-for-expect', [...REAL, 'passAtOnce']],
-  [
-    'Testing Library',
-    jest('waits.jest', 'jsdom'),
-    '@testing-library/dom',
-    [...REAL, ...FAKE, 'domChange', 'failingQuery', 'reactChange'],
-  ],
+  ['Testing Library', jest('waits.jest', 'jsdom'), '@testing-library/dom', [...REAL, ...FAKE]],
   [
     'vi.waitFor',
     ['node_modules/vitest/vitest.mjs', 'run', '--root', here],
@@ -88,11 +84,6 @@ const ours = {
     'scale',
     'heap',
   ]),
-  ...run(jest('waits.jest', 'jsdom'), 'jest-wait-for', ['domChange']),
-  ...run(jest('waits.jest', 'jsdom'), 'jest-wait-for:testing-library', [
-    'failingQuery',
-    'reactChange',
-  ]),
   ...run(jest('waits.jest'), 'jest-wait-for:drop-in', ['passAtOnce']),
   import: importTime('jest-wait-for'),
 };
@@ -104,6 +95,20 @@ const peers = PEERS.map(([name, args, library, measures]) => {
     atOne: run(args, library, measures, '1'),
   };
 });
+
+console.error('Measuring the DOM');
+for (const [measure, library] of Object.entries({
+  domChange: 'jest-wait-for',
+  reactChange: 'jest-wait-for:testing-library',
+  failingQuery: 'jest-wait-for:testing-library',
+})) {
+  [ours[measure], peers[1].atDefault[measure]] = inTurns(
+    jest('waits.jest', 'jsdom'),
+    [library, '@testing-library/dom'],
+    7,
+    measure,
+  );
+}
 
 const ROWS = {
   lag: 'Mean lag on the mix, ms',
