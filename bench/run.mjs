@@ -44,15 +44,16 @@ function run(args, library, measures = [], interval = '') {
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Each library's median over fresh processes. They take turns, as a machine's speed drifts. */
-function inTurns(args, libraries, count = 15, measure = undefined) {
-  const once = (library) => (measure ? run(args, library, [measure])[measure] : run(args, library));
-  const rounds = Array.from({ length: count }, () => libraries.map(once));
+function inTurns(libraries, measure, count = 15) {
+  const rounds = Array.from({ length: count }, () => libraries.map(measure));
   return libraries.map((_, n) => median(rounds.map((round) => round[n])));
 }
 
 /** A React test file's time with the package imported and without. */
 function bystanderTimes(home) {
-  return inTurns(jest('bystander.jest', 'jsdom', home), ['jest-wait-for', '']);
+  return inTurns(['jest-wait-for', ''], (library) =>
+    run(jest('bystander.jest', 'jsdom', home), library),
+  );
 }
 
 const REAL = ['mix', 'busy', 'idle', 'costlyCallback', 'otherProcess'];
@@ -71,7 +72,7 @@ const PEERS = [
 ];
 
 const IMPORTED = ['jest-wait-for', 'wait-for-expect', '@testing-library/dom'];
-const importTimes = inTurns(jest('import.jest'), IMPORTED);
+const importTimes = inTurns(IMPORTED, (library) => run(jest('import.jest'), library));
 const importTime = (library) => importTimes[IMPORTED.indexOf(library)];
 
 console.error('Measuring jest-wait-for');
@@ -102,12 +103,11 @@ for (const [measure, library] of Object.entries({
   reactChange: 'jest-wait-for:testing-library',
   failingQuery: 'jest-wait-for:testing-library',
 })) {
-  [ours[measure], peers[1].atDefault[measure]] = inTurns(
-    jest('waits.jest', 'jsdom'),
-    [library, '@testing-library/dom'],
-    7,
-    measure,
-  );
+  const take = (name, interval) =>
+    run(jest('waits.jest', 'jsdom'), name, [measure], interval)[measure];
+  const peer = '@testing-library/dom';
+  [ours[measure], peers[1].atDefault[measure]] = inTurns([library, peer], (name) => take(name), 7);
+  peers[1].atOne[measure] = take(peer, '1');
 }
 
 const ROWS = {
