@@ -36,7 +36,7 @@ function bundle(name, entry, footer = '', plugins = [shareCore]) {
     target: 'es2022',
     packages: 'external',
     plugins,
-    // Parsing is half of the import's time. Names and line breaks stay, for stack traces.
+    // Parsing is half of the import's time. Names stay and lines are short, for stack traces.
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 100,

@@ -11,7 +11,7 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
       const config = { setupFilesAfterEnv, testTimeout: 20_000 };
       const suite = project(fixtures('testing-library.test.js'), config);
       const { failed, passed } = suite.jest(home, [], { TIMERS });
-      expect([failed, passed.length]).toEqual([{}, 19]);
+      expect([failed, passed.length]).toEqual([{}, 24]);
     },
   );
 });

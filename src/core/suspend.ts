@@ -36,8 +36,9 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
 export function suspend<T = void>(
   signal: AbortSignal | undefined,
   start: (done: (result: T) => void) => Cancel,
+  PromiseClass: PromiseConstructor = Promise,
 ): Promise<T> {
-  return new Promise((resolve, reject) => {
+  return new PromiseClass((resolve, reject) => {
     throwIfAborted(signal);
     const finish = (settle: () => void): void => {
       cancel();

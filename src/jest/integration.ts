@@ -1,9 +1,9 @@
-import type { Settings } from '../core';
 import { shared } from '../host/shared';
 
 /** What a UI library needs around one wait. Such a wait also lets the process stop before it ends. */
 export interface Integration {
-  aroundWait: NonNullable<Settings['wrapper']>;
+  /** `signal` aborts if the wait is stopped. */
+  aroundWait(run: () => Promise<unknown>, signal: AbortSignal): Promise<unknown>;
   aroundAttempt<T>(attempt: () => T): T;
   /** Surrounds each move of a fake clock, and the turn of the event loop after it. */
   aroundMove: (move: () => Promise<void>) => Promise<unknown>;

@@ -44,6 +44,8 @@ const Controller =
 /** One run of the engine, with the clock, Jest's bookkeeping and the report around it. */
 export class Retries<T> {
   private readonly controller = new Controller();
+  /** Aborts when the wait fails or is stopped. */
+  readonly signal: AbortSignal = this.controller.signal;
   private readonly history = new History();
   private readonly progress: Progress = {
     attempts: 0,
@@ -70,7 +72,7 @@ export class Retries<T> {
       if ('error' in outcome) this.giveUp(outcome.error, (error) => finish({ error }));
       else finish(outcome);
     };
-    this.interrupt = runSteps(this.steps(), this.controller.signal, end, context.run);
+    this.interrupt = runSteps(this.steps(), this.signal, end, context.run);
   }
 
   /** Ends the retries from outside, leaving nothing in Jest's state. */
@@ -139,7 +141,7 @@ export class Retries<T> {
     const callback = integration
       ? (context: AttemptContext) => integration.aroundAttempt(() => plan.callback(context))
       : plan.callback;
-    return retry({ ...plan, callback, ...changes }, clock, this.controller.signal, this.progress);
+    return retry({ ...plan, callback, ...changes }, clock, this.signal, this.progress);
   }
 
   private newClock(): WaitClock {

@@ -1,5 +1,5 @@
 import { isRunning, whenStopped } from '../clock/process-state';
-import { NativePromise, ignore, unwrap, whenSettled } from '../core';
+import { NativePromise, ignore, suspend, unwrap, whenSettled } from '../core';
 import type { Cancel, Outcome, Settings } from '../core';
 import { onTestFileEnd } from '../host/test-file';
 import type { GuardedWait } from './guard/slot';
@@ -12,10 +12,11 @@ type Wrapper = NonNullable<Settings['wrapper']>;
  * React's wrapper ends with a 0 ms timer, so those that are left after a pass fire in that same
  * millisecond. Only if they have started more work is the wrapper needed again.
  */
-function wrapperOf({ aroundWait }: Integration): Wrapper {
+function wrapperOf({ aroundWait }: Integration, signal: AbortSignal): Wrapper {
   return async (run) => {
-    await aroundWait(run);
-    if (isRunning()) await aroundWait(() => new NativePromise<void>((end) => whenStopped(end)));
+    await aroundWait(run, signal);
+    if (isRunning())
+      await aroundWait(() => suspend<void>(signal, whenStopped, NativePromise), signal);
   };
 }
 
@@ -39,9 +40,10 @@ export class Wait<T> implements GuardedWait {
   ) {
     const integration = integrationSlot.create?.();
     this.retries = new Retries(plan, callSite, integration);
-    this.wrappers = [integration && wrapperOf(integration), plan.wrapper].filter(
-      (wrapper) => !!wrapper,
-    );
+    this.wrappers = [
+      integration && wrapperOf(integration, this.retries.signal),
+      plan.wrapper,
+    ].filter((wrapper) => !!wrapper);
   }
 
   start(): void {
