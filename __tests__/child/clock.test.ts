@@ -52,12 +52,13 @@ test('memory stays flat over timers, requests and sockets, and a wait that hangs
   const script = `const { waitFor, waitForExpect } = require('jest-wait-for');
     const server = net.createServer((socket) => socket.end()).listen(0, '127.0.0.1');
     async function heapAfter(rounds) {
-      for (let n = 0; n < rounds; n++) {
+      for (let n = 1; n <= rounds; n++) {
         for (let k = 0; k < 20; k++) clearTimeout(setTimeout(() => {}, 1000)), crypto.randomUUID({ disableEntropyCache: true });
         await fs.promises.stat('.');
         await events.once(net.connect(server.address().port, '127.0.0.1').resume(), 'close');
+        // A WeakMap keeps room for all the keys made between two collections, so their pace is fixed.
+        if (n % 100 === 0) gc();
       }
-      gc();
       return process.memoryUsage().heapUsed;
     }
     (async () => {
