@@ -104,16 +104,15 @@ class Activity {
     if (type === 'Timeout' || type === 'Immediate') {
       return this.add(timerWork(resource as NodeTimer)) ?? 'nothing';
     }
-    if (type === 'TCPWRAP' || type === 'PIPEWRAP') {
-      // An HTTP agent announces a socket anew, in a wrapper, each time it reuses it.
-      return this.addSocket((Reflect.get(resource, 'handle') ?? resource) as SocketHandle);
-    }
+    // An HTTP agent announces a socket anew, in a wrapper, each time it reuses it.
+    const handle = (Reflect.get(resource, 'handle') ?? resource) as SocketHandle;
+    if (type === 'TCPWRAP' || type === 'PIPEWRAP') return this.addSocket(handle);
     if (type.endsWith('CONNECTWRAP')) {
       const socket = [...this.sockets].find(([handle]) => handle.getAsyncId() === trigger)?.[1];
       if (socket) Object.assign(socket, { target: resource, isConnecting: true });
       return () => socket && (socket.isConnecting = false);
     }
-    if (type === 'TLSWRAP') this.addSocket(resource as SocketHandle);
+    if (type === 'TLSWRAP') this.addSocket(handle);
     if (SOCKET_READER.test(type)) return () => this.sockets.forEach((work) => work.onCallback());
     return this.add(requestWork(type, resource));
   }
