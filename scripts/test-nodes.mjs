@@ -1,4 +1,4 @@
-// Runs the suite on each version of Node in compat/node. Those binaries are for Linux on x64.
+// Runs both suites on each version of Node in compat/node. Those binaries are for Linux on x64.
 import { execFileSync } from 'node:child_process';
 import { delimiter, resolve } from 'node:path';
 
@@ -7,8 +7,11 @@ execFileSync(process.execPath, ['scripts/install.mjs', 'compat/node'], { stdio: 
 for (const version of [22, 24, 26]) {
   const bin = resolve(`compat/node/node_modules/node${version}/bin`);
   console.log(`Node ${version}`);
-  execFileSync(`${bin}/node`, ['node_modules/jest/bin/jest.js', ...process.argv.slice(2)], {
-    stdio: 'inherit',
-    env: { ...process.env, PATH: bin + delimiter + process.env.PATH },
-  });
+  for (const config of ['jest.config.js', '__tests__/compat/jest.config.js']) {
+    const args = ['--config', config, ...process.argv.slice(2)];
+    execFileSync(`${bin}/node`, ['node_modules/jest/bin/jest.js', ...args], {
+      stdio: 'inherit',
+      env: { ...process.env, PATH: bin + delimiter + process.env.PATH },
+    });
+  }
 }

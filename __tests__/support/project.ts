@@ -6,7 +6,10 @@ import { dirname, join } from 'node:path';
 
 export const ROOT = join(__dirname, '../..');
 
-export const JESTS = [27, 28, 29, 30].map((version) => ({
+/** Set by the config: the latest for `npm test`, and the others for `npm run test:compat`. */
+declare const JEST_VERSIONS: number[];
+
+export const JESTS = JEST_VERSIONS.map((version) => ({
   version,
   home: version === 30 ? ROOT : join(ROOT, `compat/jest${version}`),
 }));
@@ -49,13 +52,22 @@ export function project(
   for (const [name, text] of Object.entries({ ...fixtures('fake-timers.js'), ...files }))
     write(name, text);
 
-  function node(args: string[], env: object = {}) {
+  function node(args: string[], env: Record<string, unknown> = {}) {
+    const preload = `--require ${JSON.stringify(join(__dirname, 'print-faults.cjs'))}`;
     const { status, stdout, stderr } = spawnSync(process.execPath, args, {
       cwd: folder,
       encoding: 'utf8',
       timeout: 55_000,
-      env: { ...process.env, CI: undefined, JEST_WORKER_ID: undefined, FORCE_COLOR: '0', ...env },
+      env: {
+        ...process.env,
+        CI: undefined,
+        JEST_WORKER_ID: undefined,
+        FORCE_COLOR: '0',
+        ...env,
+        NODE_OPTIONS: `${preload} ${env.NODE_OPTIONS ?? ''}`,
+      },
     });
+    if (stderr.includes('FAULT IN THE HOOK')) throw new Error(stderr);
     return { status, output: stdout + stderr };
   }
 

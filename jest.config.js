@@ -1,13 +1,13 @@
-import type { Config } from 'jest';
-
-const config: Config = {
+/** @type {import('jest').Config} */
+module.exports = {
   roots: ['<rootDir>/src', '<rootDir>/__tests__'],
   testMatch: ['**/*.test.ts'],
-  testPathIgnorePatterns: ['/consumer/'],
+  testPathIgnorePatterns: ['/consumer/', '/__tests__/compat/'],
+  globals: { JEST_VERSIONS: [30] },
+  // Jest would spare a core, but most of the time is spent waiting for child processes.
+  maxWorkers: '100%',
   transform: { '\\.ts$': 'ts-jest' },
   setupFilesAfterEnv: ['<rootDir>/src/setup.ts', '<rootDir>/jest.setup.ts'],
   // Generous, so that a loaded machine slows a test but does not fail it.
   testTimeout: 60_000,
 };
-
-export default config;
