@@ -36,10 +36,6 @@ function bundle(name, entry, footer = '', plugins = [shareCore]) {
     target: 'es2022',
     packages: 'external',
     plugins,
-    // Parsing is half of the import's time. Names stay and lines are short, for stack traces.
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 100,
     banner: { js: CACHED_GLOBALS },
     footer: { js: footer },
     logLevel: 'error',
