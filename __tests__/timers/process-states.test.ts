@@ -1,6 +1,6 @@
 // The table in docs/fake-timers.md, row by row.
 import { execFile } from 'node:child_process';
-import { pbkdf2Sync, randomBytes } from 'node:crypto';
+import { pbkdf2Sync, randomBytes, webcrypto } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { Resolver, lookup } from 'node:dns/promises';
 import { once } from 'node:events';
@@ -231,6 +231,15 @@ describe.each([false, true])('legacy timers: %s', (legacyFakeTimers) => {
         () => clearLater(realTimers.setTimeout(() => {}, 1.5 * HOUR)),
       ],
       ['synchronous crypto', () => [randomBytes(8), pbkdf2Sync('a', 'b', 1, 8, 'sha256')]],
+      ['WebCrypto that has ended', () => webcrypto.subtle.digest('SHA-256', randomBytes(8))],
+      [
+        'a worker that has ended',
+        () => ((worker) => once(worker, 'exit').then(() => worker))(new Worker('', { eval: true })),
+      ],
+      [
+        'a child that has ended',
+        () => ((child) => once(child, 'close').then(() => child))(execFile('true')),
+      ],
       ['synchronous zlib', () => gzipSync('text')],
       [
         'an idle zlib stream',

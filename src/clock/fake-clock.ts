@@ -2,6 +2,7 @@
 import { NativePromise, ignore, type Cancel } from '../core';
 import { activity } from '../host/activity';
 import { outsideAttempts } from '../host/context';
+import { discountStall } from '../host/hold';
 import { after, now, soon } from '../host/real-timers';
 import { shared } from '../host/shared';
 import type { Work } from '../host/work';
@@ -44,6 +45,7 @@ export interface Waiter {
 }
 
 const clocks = shared('fakeClocks', () => new WeakMap<object, FakeClock>());
+const fakeDueTimes = shared('fakeDueTimes', () => new WeakMap<object, number>());
 
 /** The fake clock that is installed at this moment, if any. */
 export function findFakeClock(): FakeClock | undefined {
@@ -141,7 +143,7 @@ export class FakeClock {
       } else {
         // Jump.
         for (const { owner } of this.waits)
-          for (const work of pending) owner.skipped.add(work.name());
+          for (const work of pending) owner.skipped.add(work.name);
         this.haveWaitsLooked = false;
         this.lag = 0;
         await this.pass(soon, () => this.move(dueIn, jump));
@@ -171,11 +173,12 @@ export class FakeClock {
 
   /** The fake time until a real timer is due. Other work may end at any moment. */
   private timeTo(work: Work): number {
-    if (work.dueAt === undefined) return 0;
+    if (work.kind !== 'timer' || !work.due) return 0;
     // Jumps bring it no closer in real time, so its place in fake time is remembered.
     const reading = this.timers.now();
-    work.fakeDueAt = Math.min(work.fakeDueAt ?? Infinity, reading + work.dueAt - now());
-    return Math.max(0, Math.floor(work.fakeDueAt - reading));
+    const dueAt = Math.min(fakeDueTimes.get(work.due) ?? Infinity, reading + work.due.at - now());
+    fakeDueTimes.set(work.due, dueAt);
+    return Math.max(0, Math.floor(dueAt - reading));
   }
 
   /** Whether a wait is between two sleeps, or the test is advancing the clock itself. */
@@ -223,6 +226,7 @@ export class FakeClock {
         this.hasJustRun = activity.callbacks !== callbacks;
         const [from, to] = [this.passEnd, (this.passEnd = now())];
         this.realTime += Math.min(to - from, LONGEST_PASS_MS);
+        discountStall(Math.max(0, to - from - LONGEST_PASS_MS));
         resolve();
       });
       const runTicks = (): void => {

@@ -1,5 +1,4 @@
 import type { Cancel, Pause } from '../core';
-import { now } from '../host/real-timers';
 import type { Work } from '../host/work';
 import type { AroundMove, FakeClock, Moment, Move, Waiter } from './fake-clock';
 import type { News } from './news';
@@ -41,7 +40,6 @@ export class FakeWait implements Waiter {
   readonly holdLimit: number;
   readonly leave: Cancel;
   sleep?: Sleep & { realStart: number };
-  private readonly joinedAt = now();
   private readonly realStart: number;
   private looks = 0;
   hasTimerRun = false;
@@ -64,7 +62,7 @@ export class FakeWait implements Waiter {
   /** The real work for whose sake the wait goes on after its fake time is spent. */
   awaitedWork(): Work[] {
     const { timeout, realTimeout } = this.owner.settings;
-    return mayEndInTime(this.joinedAt, timeout - this.waited(), this.holdLimit, realTimeout > 0);
+    return mayEndInTime(this.waited(), timeout - this.waited(), this.holdLimit, realTimeout > 0);
   }
 
   expired(): boolean {

@@ -6,7 +6,7 @@ import { now } from '../host/real-timers';
 export class News {
   private readonly budget = new EagerBudget();
   /** Unset for the first attempt, which is often slow from cold code, and so is free. */
-  private look?: { startedAt: number; count: number };
+  private look?: { startedAt: number; latestId: number; count: number };
   /** Unset at first, as the code that started the wait runs on after the first attempt. */
   private seen?: number;
   private isMissed = false;
@@ -23,7 +23,7 @@ export class News {
   }
 
   beginLook(): void {
-    this.look = { startedAt: now(), count: activity.count };
+    this.look = { startedAt: now(), latestId: activity.latestId, count: activity.count };
     this.isMissed = this.hasDomChanged = false;
   }
 
@@ -32,7 +32,7 @@ export class News {
     if (!this.look) return;
     this.budget.spend(this.look.startedAt, now());
     this.seen = activity.count;
-    this.onActivity(activity.oldestStart);
+    this.onActivity(activity.oldestId);
   }
 
   /** During an attempt, the change may be the attempt's own, so it is rationed like other news. */
@@ -42,10 +42,10 @@ export class News {
   }
 
   /** Work that was started before an attempt is not the attempt's own. */
-  onActivity(oldestStart: number): void {
+  onActivity(oldestId: number): void {
     const { look } = this;
-    if (!look || oldestStart >= look.startedAt) return;
+    if (!look || oldestId > look.latestId) return;
     // The end of another wait is reported before the code that awaited it runs.
-    this.isMissed ||= activity.count !== look.count || oldestStart === -Infinity;
+    this.isMissed ||= activity.count !== look.count || oldestId === -Infinity;
   }
 }

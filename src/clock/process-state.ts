@@ -1,9 +1,10 @@
 // The left half of the table in docs/fake-timers.md: what the process is doing.
 import type { Cancel } from '../core';
 import { activity } from '../host/activity';
+import { Chain } from '../host/hold';
 import { now, soon } from '../host/real-timers';
 import { shared } from '../host/shared';
-import type { Chain, Work } from '../host/work';
+import type { Work } from '../host/work';
 
 const ROWS = ['running', 'owed', 'listening', 'quiet'] as const;
 export type ProcessState = (typeof ROWS)[number];
@@ -12,16 +13,15 @@ export type ProcessState = (typeof ROWS)[number];
 export const LEAST_HOLD_MS = 1000;
 
 /** Callbacks that follow each other turn by turn, as messages do, with nothing seen pending. */
-const unbroken = shared('unbroken', (): Chain => ({ heldFor: 0 }));
+const unbroken = shared('unbrokenChain', () => ({ chain: new Chain() }));
 
 /** What one piece of work counts as, given that none holds the clock for more than `limit` ms. */
 function stateOf(work: Work, limit: number): ProcessState {
-  const state = work.state();
-  if (state === 'idle' || state === 'over') return 'quiet';
   if (work.kind === 'timer') {
-    return work.chain!.heldFor >= limit || (work.dueAt ?? 0) - now() > limit ? 'quiet' : state;
+    if (work.chain.heldFor >= limit || (work.due?.at ?? 0) - now() > limit) return 'quiet';
+    return work.due ? 'owed' : 'running';
   }
-  if (state !== 'owed' || now() - (work.aliveAt ?? now()) < limit) return state;
+  if (work.isOwed && work.silentFor < limit) return 'owed';
   return work.kind === 'request' ? 'quiet' : 'listening';
 }
 
@@ -33,26 +33,25 @@ export function survey(
 ): { state: ProcessState; timers: Work[]; charge(ms: number): void } {
   const states = pending.map((work) => stateOf(work, limit));
   const timers = pending.filter((work, n) => work.kind === 'timer' && states[n] !== 'quiet');
-  const chains = new Set(timers.map((work) => work.chain!));
+  const chains = new Set(timers.flatMap((work) => (work.kind === 'timer' ? work.chain : [])));
   let state = ROWS.find((row) => states.includes(row)) ?? 'quiet';
-  if (!hasJustRun) unbroken.heldFor = 0;
-  else if (state !== 'running' && state !== 'owed' && unbroken.heldFor < limit) {
+  if (!hasJustRun) unbroken.chain = new Chain();
+  else if (state !== 'running' && state !== 'owed' && unbroken.chain.heldFor < limit) {
     state = 'running';
-    chains.add(unbroken);
+    chains.add(unbroken.chain);
   }
   // Chains pay for the time that they hold the clock, so that an endless one runs out.
-  const charge = (ms: number): void =>
-    chains.forEach((chain) => (chain.isEndless = (chain.heldFor += ms) >= limit));
-  return { state, timers, charge };
+  return { state, timers, charge: (ms) => chains.forEach((chain) => chain.charge(ms, limit)) };
 }
 
-/** The work that may yet end in time for a wait which began at `start` and has `left` real ms. */
-export function mayEndInTime(start: number, left: number, limit: number, listens: boolean): Work[] {
+/** The work that may yet end in time for a wait which is `age` real ms old and has `left` more. */
+export function mayEndInTime(age: number, left: number, limit: number, listens: boolean): Work[] {
   return activity.pending().filter((work) => {
-    if (work.dueAt !== undefined) return work.dueAt - now() <= left;
+    if (work.kind === 'timer' && work.due) return work.due.at - now() <= left;
     const state = stateOf(work, limit);
     if (state === 'running' || state === 'owed') return true;
-    const wasOwed = work.state() === 'owed' && work.aliveAt! > start - limit;
+    if (work.kind === 'timer') return false;
+    const wasOwed = work.isOwed && work.silentFor - age < limit;
     return (wasOwed && work.kind !== 'child') || (listens && state === 'listening');
   });
 }
@@ -68,7 +67,7 @@ export function whenStopped(end: () => void, { orIdle = false } = {}): Cancel {
   (function check() {
     const [start, { callbacks }] = [now(), activity];
     cancel = soon(() => {
-      const running = activity.pending().filter((work) => work.state() === 'running');
+      const running = activity.pending().filter((work) => work.kind === 'timer' && !work.due);
       const hasJustRun = activity.callbacks !== callbacks;
       const { state, charge } = survey(running, hasJustRun, LEAST_HOLD_MS);
       charge(now() - start);

@@ -21,7 +21,7 @@ export class WaitClock implements Clock {
   private dom?: DomWatch;
   private current?: Sleep;
   private cancel: Cancel = ignore;
-  private readonly stopWatching = activity.watch((oldestStart) => this.onActivity(oldestStart));
+  private readonly stopWatching = activity.watch((oldestId) => this.onActivity(oldestId));
 
   constructor(
     readonly settings: ClockSettings,
@@ -40,7 +40,7 @@ export class WaitClock implements Clock {
 
   /** The names of the real work that kept the wait going under fake timers. */
   pending(): string[] {
-    return this.fake?.awaitedWork().map((work) => work.name()) ?? [];
+    return this.fake?.awaitedWork().map((work) => work.name) ?? [];
   }
 
   expired(): boolean {
@@ -125,8 +125,8 @@ export class WaitClock implements Clock {
     this.onActivity(Infinity);
   }
 
-  private onActivity(oldestStart: number): void {
-    this.news.onActivity(oldestStart);
+  private onActivity(oldestId: number): void {
+    this.news.onActivity(oldestId);
     if (this.fake || !this.current) return;
     const { pause, end } = this.current;
     if (pause?.eager && this.news.delay() === 0) return end();

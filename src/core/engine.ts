@@ -1,7 +1,7 @@
 import { checkTime } from './checks';
 import type { Clock, Pause } from './clock';
 import type { Callback, Settings } from './options';
-import { ask, outcomeOf, unwrap } from './outcome';
+import { ask, outcomeOf, unwrap, type Reviewer } from './outcome';
 import { step, type Outcome, type Steps } from './steps';
 import { throwIfAborted } from './suspend';
 
@@ -18,10 +18,8 @@ export interface Plan<T> extends Settings {
 }
 
 /** Surrounds one call of the callback. */
-export interface Attempt {
+export interface Attempt extends Reviewer {
   run<T>(callback: () => T): T;
-  /** Sees the outcome, and may change it. */
-  review<T>(outcome: Outcome<T>): Outcome<T>;
 }
 
 /** Where a wait stands. The engine keeps it current, so it can be read at any time. */
@@ -77,11 +75,7 @@ export function* retry<T>(
     progress.inFlight = true;
     const call = (): T | PromiseLike<T> => plan.callback(context);
     const around = plan.beginAttempt?.();
-    const outcome = yield* outcomeOf<T>(
-      () => (around ? around.run(call) : call()),
-      clock,
-      around?.review,
-    );
+    const outcome = yield* outcomeOf<T>(() => (around ? around.run(call) : call()), clock, around);
     throwIfAborted(signal);
     if (!outcome) return { defeat: 'timeout' };
     progress.inFlight = false;

@@ -28,23 +28,36 @@ export function unwrap<T>(outcome: Outcome<T>): T {
   return outcome.value;
 }
 
-/**
- * Calls `work` and awaits it. Gives `undefined` if the wait's time runs out first. `review` sees
- * the outcome even then, and may change it.
- */
+export interface Reviewer {
+  /** Sees the outcome, however late, and may change it. */
+  review<T>(outcome: Outcome<T>): Outcome<T>;
+  /** Told if the wait gives up first. `settled` follows from the work's promise, and never rejects. */
+  abandon(settled: Promise<void>): void;
+}
+
+/** Calls `work` and awaits it. Gives `undefined` if the wait's time runs out first. */
 export function* outcomeOf<T>(
   work: () => T | PromiseLike<T>,
   clock: Pick<Clock, 'watchDeadline'>,
-  review: (outcome: Outcome<T>) => Outcome<T> = (outcome) => outcome,
+  reviewer?: Reviewer,
 ): Steps<Outcome<T> | undefined> {
   let outcome: Outcome<T> | undefined;
   let onSettled: () => void = ignore;
-  void whenSettled(work, (raw) => {
-    outcome = review(raw);
+  const settled = whenSettled(work, (raw) => {
+    outcome = reviewer ? reviewer.review(raw) : raw;
     onSettled();
   });
-  const isAsync = !outcome;
-  if (isAsync) yield* step((done) => clock.watchDeadline((onSettled = done)));
+  const isAsync = !!settled;
+  if (settled) {
+    try {
+      yield* step((done) => {
+        onSettled = done;
+        return clock.watchDeadline(done);
+      });
+    } finally {
+      if (!outcome) reviewer?.abandon(settled);
+    }
+  }
   // wait-for-expect takes one promise hop more for a plain value and for a rejection.
   if (outcome && isAsync === 'error' in outcome) {
     yield* step((done) => (void NativePromise.resolve().then(done), ignore));

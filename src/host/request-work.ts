@@ -1,8 +1,10 @@
-// The one place that knows Node's requests and handles, apart from sockets.
-import type { Cancel } from '../core';
+// The one place that knows Node's requests, child processes and workers.
+import { Silence, type Chain } from './hold';
 import { builtin } from './modules';
-import { now } from './real-timers';
-import type { Work } from './work';
+import { apply, isArray, OwnMap, OwnWeakRef } from './realm';
+import type { IoWork, Note } from './work';
+
+type Run = (...args: unknown[]) => unknown;
 
 export interface Resource {
   getAsyncId?(): number;
@@ -10,11 +12,9 @@ export interface Resource {
   /** A zlib stream's input, while it is in the thread pool. */
   buffer?: unknown;
   /** Starts a crypto job. */
-  run?(): unknown;
+  run?: Run;
 }
 
-/** Node's own types of resource. Any other is an addon's. */
-const NODE_TYPES: object = Reflect.get(builtin('async_hooks') ?? {}, 'asyncWrapProviders') ?? {};
 const NAMES: [type: RegExp, name: string][] = [
   [/^(FSREQ|FILEHANDLECLOSEREQ)/, 'a file request'],
   [/^(GET\w+INFOREQ|QUERY)WRAP$/, 'a DNS request'],
@@ -24,68 +24,118 @@ const NAMES: [type: RegExp, name: string][] = [
   [/^WORKER$/, 'a worker thread'],
 ];
 
+/** Each of Node's own types of resource, with a name if it owes a result. Any other is an addon's. */
+const NODE_TYPES = new OwnMap(
+  Object.keys(Reflect.get(builtin('async_hooks') ?? {}, 'asyncWrapProviders') ?? {}).map((type) => [
+    type,
+    NAMES.find(([pattern]) => pattern.test(type))?.[1],
+  ]),
+);
+
 /** Whether Node has closed and let go of a handle. */
-export function isClosed(handle: Pick<Resource, 'getAsyncId'>): boolean {
-  return handle.getAsyncId?.() === -1;
+export function isClosed(handle: Pick<Resource, 'getAsyncId'> | undefined): boolean {
+  return !handle || handle.getAsyncId?.() === -1;
+}
+
+/** Gives `undefined` for a resource from which no result is owed, such as a listener. */
+export function noteRequest(resource: Resource, type: string, chain: Chain): Note | undefined {
+  // An addon's resource is any object, whose methods are not ours to call.
+  if (!NODE_TYPES.has(type)) return new RequestNote(resource, type, chain);
+  if (!NODE_TYPES.get(type)) return undefined;
+  if (type === 'ZLIB') return new ZlibNote(resource, chain);
+  if (resource.hasRef) return new ChildNote(resource, type, chain);
+  const note = new RequestNote(resource, type, chain);
+  if (resource.run) endIfSynchronous(resource, resource.run, note);
+  return note;
 }
 
 /** A synchronous crypto job never calls back. It differs only in that `run` returns its result. */
-function onSynchronousRun(job: Resource, callback: () => void): void {
-  const { run } = job;
+function endIfSynchronous(job: Resource, run: Run, note: RequestNote): void {
   job.run = (...args) => {
-    const result = run!.apply(job, args);
-    if (Array.isArray(result)) callback();
+    const result = apply(run, job, args);
+    if (isArray(result)) note.onCallback();
     return result;
   };
 }
 
-/** Gives `undefined` for a resource from which no result is owed, such as a listener. */
-export function requestWork(type: string, resource: Resource): Work | undefined {
-  const isNodes = type in NODE_TYPES;
-  const name = isNodes
-    ? NAMES.find(([pattern]) => pattern.test(type))?.[1]
-    : `a ${type.split(/[:.]/)[0]} request`;
-  if (!name) return undefined;
-  // Held weakly, as some never call back.
-  const held = new WeakRef(resource);
-  const isStream = type === 'ZLIB';
-  let isOver = false;
-  if (isNodes && resource.run) onSynchronousRun(resource, () => (isOver = true));
-  return {
-    kind: isNodes && resource.hasRef ? 'child' : 'request',
-    aliveAt: isStream ? undefined : now(),
-    name: () => name,
-    onCallback: () => (isOver = !isStream),
-    state() {
-      const current = held.deref();
-      if (isOver || !current || (isNodes && isClosed(current))) return 'over';
-      const isIdle = isStream ? !current.buffer : isNodes && current.hasRef?.() === false;
-      return isIdle ? 'idle' : 'owed';
-    },
-  };
+function owed(kind: IoWork['kind'], type: string, silence: Silence): IoWork {
+  const name = NODE_TYPES.get(type) ?? `a ${type.split(/[:.]/)[0]} request`;
+  return { kind, name, isOwed: true, silentFor: silence.length() };
 }
 
-/** On its first connection `fetch` compiles WebAssembly, which no hook sees, but it does say so. */
-export function watchFetchStartUp(add: (work: Work) => void): Cancel {
-  const channels = builtin('diagnostics_channel');
-  let connecting = 0;
-  const onEnd = (): number => (connecting = Math.max(0, connecting - 1));
-  const onStart = (): void => {
-    connecting++;
-    add({
-      kind: 'request',
-      name: () => 'a fetch',
-      state: () => (connecting > 0 ? 'owed' : 'over'),
-    });
-  };
-  const listeners = Object.entries({
-    beforeConnect: onStart,
-    connected: onEnd,
-    connectError: onEnd,
-  });
-  for (const [name, listener] of listeners) channels?.subscribe(`undici:client:${name}`, listener);
-  return () =>
-    listeners.forEach(([name, listener]) =>
-      channels?.unsubscribe(`undici:client:${name}`, listener),
-    );
+/** Work that calls back once. */
+class RequestNote implements Note {
+  private readonly request: WeakRef<Resource>;
+  private readonly silence = new Silence();
+  private hasCalledBack = false;
+
+  constructor(
+    request: Resource,
+    private readonly type: string,
+    readonly chain: Chain,
+  ) {
+    this.request = new OwnWeakRef(request);
+  }
+
+  onCallback(): void {
+    this.hasCalledBack = true;
+  }
+
+  isOver(): boolean {
+    if (this.hasCalledBack) return true;
+    const request = this.request.deref();
+    return NODE_TYPES.has(this.type) ? isClosed(request) : !request;
+  }
+
+  read(): IoWork {
+    return owed('request', this.type, this.silence);
+  }
+}
+
+/** A child process or a worker. Node closes its handle once it has exited. */
+class ChildNote implements Note {
+  private readonly handle: WeakRef<Resource>;
+  private readonly silence = new Silence();
+
+  constructor(
+    handle: Resource,
+    private readonly type: string,
+    readonly chain: Chain,
+  ) {
+    this.handle = new OwnWeakRef(handle);
+  }
+
+  isOver(): boolean {
+    return isClosed(this.handle.deref());
+  }
+
+  read(): IoWork | undefined {
+    return this.handle.deref()?.hasRef?.() ? owed('child', this.type, this.silence) : undefined;
+  }
+}
+
+/** A stream, which calls back for each chunk. */
+class ZlibNote implements Note {
+  private readonly handle: WeakRef<Resource>;
+  private readonly silence = new Silence();
+
+  constructor(
+    handle: Resource,
+    readonly chain: Chain,
+  ) {
+    this.handle = new OwnWeakRef(handle);
+    this.silence.restartAtNextReading();
+  }
+
+  onCallback(): void {
+    this.silence.restartAtNextReading();
+  }
+
+  isOver(): boolean {
+    return isClosed(this.handle.deref());
+  }
+
+  read(): IoWork | undefined {
+    return this.handle.deref()?.buffer ? owed('request', 'ZLIB', this.silence) : undefined;
+  }
 }

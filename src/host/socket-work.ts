@@ -1,7 +1,9 @@
 // The one place that knows the inside of Node's sockets and pipes.
+import { Silence } from './hold';
 import { nodeGlobal } from './modules';
+import { OwnWeakMap, OwnWeakRef } from './realm';
 import { isClosed } from './request-work';
-import type { Work } from './work';
+import type { IoWork, Note } from './work';
 
 interface Address {
   address?: string;
@@ -14,7 +16,7 @@ export interface SocketHandle {
   fd: number;
   getAsyncId(): number;
   hasRef?(): boolean;
-  /** The socket under a TLS stream. */
+  /** The stream under a TLS stream: a socket, more TLS, or a stream written in JavaScript. */
   _parent?: SocketHandle;
   getsockname?(out: Address): number;
   getpeername?(out: Address): number;
@@ -22,102 +24,190 @@ export interface SocketHandle {
 
 interface NodeSocket {
   _handle?: SocketHandle;
+  connecting?: boolean;
   readyState?: string;
   server?: { _pipeName?: string };
 }
 
-function format({ address, port }: Address): string | undefined {
-  return port === undefined ? address : `${address?.replace('::ffff:', '')}:${port}`;
+/** The two ends of a connection. A Unix socket has only its server's path, on one side. */
+export interface Ends {
+  readonly local?: string;
+  readonly remote?: string;
+}
+
+const notes = new OwnWeakMap<object, SocketNote>();
+
+/** The same note for as long as the handle lives. */
+export function noteSocket(handle: SocketHandle): SocketNote {
+  const note = notes.get(handle) ?? new SocketNote(handle);
+  notes.set(handle, note);
+  return note;
+}
+
+/** An HTTP server's parser reads from a socket in its stead, and so gets its callbacks. */
+export function socketReadBy(resource: { socket?: NodeSocket }): SocketNote | undefined {
+  const handle = resource.socket?._handle;
+  return handle && notes.get(handle);
+}
+
+/** Whether it is a socket or TLS, and not a stream written in JavaScript. */
+export function isNative(handle: SocketHandle | undefined): handle is SocketHandle {
+  return !!(handle?._parent ?? handle?.hasRef);
 }
 
 /** The handles of the sockets that are open at this moment. */
 export function openSockets(): SocketHandle[] {
-  const internals = nodeGlobal.process as { _getActiveHandles?: () => NodeSocket[] };
-  return (internals._getActiveHandles?.() ?? []).flatMap(({ _handle, readyState }) =>
-    readyState && _handle ? [_handle._parent ?? _handle] : [],
+  const internals = nodeGlobal.process as { _getActiveHandles?: () => NodeSocket[] } | undefined;
+  return (internals?._getActiveHandles?.() ?? []).flatMap(({ _handle, readyState }) =>
+    readyState && _handle ? [_handle] : [],
   );
+}
+
+/** A request to connect a Unix socket. Nothing else remembers the path. */
+export function notePipeConnect(request: Address, socket: SocketNote): Note {
+  const held = new OwnWeakRef(request);
+  return {
+    onCallback: () => socket.connectedTo(held.deref()?.address),
+    isOver: () => !held.deref(),
+    read: () => undefined,
+  };
+}
+
+function ownerOf(handle: SocketHandle): NodeSocket | undefined {
+  const key = Object.getOwnPropertySymbols(handle).find((k) => k.description === 'owner_symbol');
+  return key && (Reflect.get(handle, key) as NodeSocket | undefined);
+}
+
+function format({ address, port }: Address): string {
+  return `${address?.replace('::ffff:', '')}:${port}`;
 }
 
 /**
  * One end of a connection. Its byte counts tell whether it is waiting for the other. A TLS stream
- * is one as well as its socket, on which a session ticket would pass for a reply.
+ * has a note of its own, as on the socket under it a session ticket would pass for a reply.
  */
-export class SocketWork implements Work {
-  readonly kind = 'socket';
-  aliveAt?: number;
-  /** The request to connect, if this end made one. */
-  target?: Address;
-  isConnecting = false;
-  private peer?: SocketWork;
-  private ends?: { local?: string; remote?: string };
-  private read: number;
-  private written: number;
-  private writtenAtLastRead: number;
+export class SocketNote implements Note {
+  private readonly handle: WeakRef<SocketHandle>;
+  private readonly silence = new Silence();
+  private bytesRead = 0;
+  private bytesWritten = 0;
+  private writtenAtLastRead = 0;
+  /** It may be an earlier test file's, so it counts only once it writes. */
+  private isInherited = false;
+  private path?: string;
+  /** Cached, as they never change once known. */
+  private ends?: Ends;
+  /** The other end, if that is in this process. Each is the other's peer. */
+  private peer?: SocketNote;
 
-  /** A socket that `isInherited` may be an earlier test file's, so it counts only once it writes. */
-  constructor(
-    private readonly handle: SocketHandle,
-    private readonly all: () => SocketWork[],
-    private isInherited = false,
-  ) {
-    // A new handle is not yet ready to be read.
-    this.read = isInherited ? handle.bytesRead : 0;
-    this.writtenAtLastRead = this.written = isInherited ? handle.bytesWritten : 0;
+  constructor(handle: SocketHandle) {
+    this.handle = new OwnWeakRef(handle);
+  }
+
+  /** Finds the sockets that are each other's ends. Unix sockets pair up in order of age. */
+  static pair(sockets: SocketNote[]): void {
+    const unpaired = new Map<string, SocketNote[]>();
+    for (const socket of sockets) {
+      const ends = socket.peer ? undefined : socket.findEnds();
+      if (!ends) continue;
+      const peer = unpaired.get(`${ends.remote} ${ends.local}`)?.shift();
+      if (peer) {
+        socket.peer = peer;
+        peer.peer = socket;
+      } else {
+        const key = `${ends.local} ${ends.remote}`;
+        unpaired.set(key, [...(unpaired.get(key) ?? []), socket]);
+      }
+    }
+  }
+
+  /** Says that it was open before the import. */
+  inherit(): void {
+    this.countBytes();
+    this.writtenAtLastRead = this.bytesWritten;
+    this.isInherited = true;
+  }
+
+  connectedTo(path: string | undefined): void {
+    const socket = this.bottom();
+    if (socket) socket.path = path;
   }
 
   /** Called before a read is handled, so whatever was written so far came first. */
   onCallback(): void {
-    const { bytesRead, bytesWritten } = this.handle;
-    if (bytesRead !== this.read) this.writtenAtLastRead = bytesWritten;
-    if (bytesRead !== this.read || bytesWritten !== this.written) this.aliveAt = undefined;
-    if (bytesWritten !== this.written) this.isInherited = false;
-    [this.read, this.written] = [bytesRead, bytesWritten];
+    this.countBytes();
+    this.parent()?.onCallback();
   }
 
-  name(): string {
-    const { remote } = this.addresses();
-    return remote ? `a socket to ${remote}` : 'a pipe to another process';
+  /** A handle that is reused takes a new id. */
+  isOver(asyncId: number): boolean {
+    return this.isClosed() || this.handle.deref()?.getAsyncId() !== asyncId;
   }
 
-  state(): ReturnType<Work['state']> {
-    const { handle } = this;
+  read(): IoWork | undefined {
+    const socket = this.bottom();
+    const handle = socket?.handle.deref();
     // The standard streams get no replies.
-    if (isClosed(handle._parent ?? handle) || (handle.fd >= 0 && handle.fd <= 2)) return 'over';
-    this.onCallback();
-    if (this.isConnecting) return 'owed';
-    if (this.isInherited) return 'idle';
-    const peer = this.findPeer()?.handle;
-    if (peer)
-      return !isClosed(peer._parent ?? peer) && this.written > peer.bytesRead ? 'owed' : 'idle';
-    if (this.written > this.writtenAtLastRead) return 'owed';
-    return handle.hasRef?.() ? 'listening' : 'idle';
+    if (!socket || !handle || (handle.fd >= 0 && handle.fd <= 2)) return undefined;
+    this.countBytes();
+    if (socket.peer) return socket === this ? this.inTransitTo(socket.peer) : undefined;
+    if (!socket.ends && ownerOf(handle)?.connecting) return this.work('a new connection', true);
+    if (this.isInherited) return undefined;
+    const isOwed = this.bytesWritten > this.writtenAtLastRead;
+    return isOwed || handle.hasRef?.() ? this.work(socket.name(), isOwed) : undefined;
   }
 
-  /** The other end, if it is in this process. */
-  private findPeer(): SocketWork | undefined {
-    const { local, remote } = this.addresses();
-    if (this.peer || !(local ?? remote)) return this.peer;
-    this.peer = this.all().find(
-      (other) =>
-        !other.peer &&
-        !other.handle._parent === !this.handle._parent &&
-        other.addresses().local === remote &&
-        other.addresses().remote === local,
-    );
-    if (this.peer) this.peer.peer = this;
-    return this.peer;
+  private inTransitTo(peer: SocketNote): IoWork | undefined {
+    if (this.isInherited || peer.isClosed()) return undefined;
+    peer.countBytes();
+    return this.bytesWritten > peer.bytesRead ? this.work(this.name(), true) : undefined;
   }
 
-  private addresses(): { local?: string; remote?: string } {
-    if (this.ends) return this.ends;
-    const { handle } = this;
+  private work(name: string, isOwed: boolean): IoWork {
+    return { kind: 'socket', name, isOwed, silentFor: this.silence.length() };
+  }
+
+  private name(): string {
+    return this.ends?.remote ? `a socket to ${this.ends.remote}` : 'a pipe to another process';
+  }
+
+  private countBytes(): void {
+    const handle = this.handle.deref();
+    if (!handle) return;
+    const { bytesRead, bytesWritten } = handle;
+    const hasRead = bytesRead !== this.bytesRead;
+    const hasWritten = bytesWritten !== this.bytesWritten;
+    if (hasRead) this.writtenAtLastRead = bytesWritten;
+    if (hasWritten) this.isInherited = false;
+    if (hasRead || hasWritten) this.silence.restartAtNextReading();
+    this.bytesRead = bytesRead;
+    this.bytesWritten = bytesWritten;
+  }
+
+  private isClosed(): boolean {
+    return isClosed(this.bottom()?.handle.deref());
+  }
+
+  private parent(): SocketNote | undefined {
+    const parent = this.handle.deref()?._parent;
+    return parent && notes.get(parent);
+  }
+
+  /** The socket under all TLS. There is none under a stream written in JavaScript. */
+  private bottom(): SocketNote | undefined {
+    return this.handle.deref()?._parent ? this.parent()?.bottom() : this;
+  }
+
+  private findEnds(): Ends | undefined {
+    const handle = this.handle.deref();
+    if (this.ends || !handle || handle._parent) return this.ends;
     const [local, remote] = [{}, {}];
     if (handle.getpeername?.(remote) === 0 && handle.getsockname?.(local) === 0) {
-      return (this.ends = { local: format(local), remote: format(remote) });
+      this.ends = { local: format(local), remote: format(remote) };
+    } else {
+      const listenedOn = ownerOf(handle)?.server?._pipeName;
+      if (listenedOn ?? this.path) this.ends = { local: listenedOn, remote: this.path };
     }
-    // A Unix socket has only its server's path.
-    const key = Object.getOwnPropertySymbols(handle).find((k) => k.description === 'owner_symbol');
-    const owner = key && (Reflect.get(handle, key) as NodeSocket | undefined);
-    return { local: owner?.server?._pipeName, remote: this.target && format(this.target) };
+    return this.ends;
   }
 }

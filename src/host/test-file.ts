@@ -1,34 +1,63 @@
+// The one place that knows when a test file has ended, which no runner tells a module.
 import type { Cancel } from '../core';
+import { callStack, isNodeFrame, isRunnerFrame } from './call-stack';
+import { unlessFaulty } from './faults';
 import { nodeGlobal } from './modules';
+import { beginsWith, OwnSet } from './realm';
 import { shared } from './shared';
 
 const NEXT_FILE = Symbol.for('jest-wait-for.nextFile');
+const SandboxFunction = Function;
+/** Deep enough to get past this package's frames, Node's and any wrapper of `process.emit`. */
+const FRAMES = 20;
 
-/**
- * Jest tells a module nothing of its file's end. But its runner, which lives in the file's sandbox,
- * then takes its handler for uncaught errors off the real process. In any other sandbox, a file is
- * known to have ended when the next one loads this package.
- */
-const file = shared('file', () => {
-  const state = { hasEnded: false, listeners: new Set<() => void>() };
-  if (nodeGlobal.Function === Function) return state;
+const isSandbox = nodeGlobal.Function !== Function;
+const isJest = isSandbox && Symbol.for('jest-native-promise') in globalThis;
+const isVitest = isSandbox && '__vitest_worker__' in globalThis;
+
+/** Whether the runner made the call of `removeListener` that is under way, and not a test. */
+function isRemovedByRunner(): boolean {
+  const frames = callStack(FRAMES);
+  let isPastRemoval = false;
+  for (let n = 0; n < frames.length; n++) {
+    const frame = frames[n] as NodeJS.CallSite;
+    if (isPastRemoval && !isNodeFrame(frame)) return isRunnerFrame(frame);
+    isPastRemoval ||= isNodeFrame(frame) && frame.getFunctionName() === 'removeListener';
+  }
+  return false;
+}
+
+/** Jest's runner lives in the file's sandbox, and at its end takes its handler off the process. */
+function isJestTearingDown(event: unknown, handler: unknown): boolean {
+  return (
+    event === 'uncaughtException' &&
+    handler instanceof SandboxFunction &&
+    beginsWith(handler.name, 'uncaught') &&
+    isRemovedByRunner()
+  );
+}
+
+/** A file has also ended when the next one loads this package. In Vitest that is the only sign. */
+const listeners = shared('fileEnd', () => {
+  const listeners = new OwnSet<() => void>();
+  if (!isJest && !isVitest) return listeners;
+  const events: NodeJS.EventEmitter = nodeGlobal.process;
   const end = (): void => {
     events.off('removeListener', onRemoved).off(NEXT_FILE, end);
-    state.hasEnded = true;
-    for (const listener of state.listeners) listener();
+    for (const listener of listeners) unlessFaulty(listener);
+    listeners.clear();
   };
-  const onRemoved = (event: string, handler: unknown): void => {
-    if (event === 'uncaughtException' && handler instanceof Function) end();
+  const onRemoved = (event: unknown, handler: unknown): void => {
+    if (unlessFaulty(() => isJestTearingDown(event, handler))) end();
   };
-  const events: NodeJS.EventEmitter = nodeGlobal.process;
   events.emit(NEXT_FILE);
-  events.on('removeListener', onRemoved).on(NEXT_FILE, end);
-  return state;
+  events.on(NEXT_FILE, end);
+  if (isJest) events.on('removeListener', onRemoved);
+  return listeners;
 });
 
-/** Calls back when Jest has finished this test file, or at once if it has. */
+/** Calls back when the test file ends. If it has ended, or has no sandbox, that is never. */
 export function onTestFileEnd(listener: () => void): Cancel {
-  if (file.hasEnded) listener();
-  else file.listeners.add(listener);
-  return () => file.listeners.delete(listener);
+  listeners.add(listener);
+  return () => listeners.delete(listener);
 }

@@ -1,7 +1,10 @@
 // The one place that knows the inside of Node's timers and immediates.
+import { Chain } from './hold';
 import { nodeGlobal } from './modules';
 import { now } from './real-timers';
-import type { Work } from './work';
+import { OwnWeakRef } from './realm';
+import { originOf } from './timer-origin';
+import type { Note, TimerWork } from './work';
 
 export interface NodeTimer {
   _destroyed: boolean;
@@ -12,59 +15,101 @@ export interface NodeTimer {
   hasRef(): boolean;
 }
 
-const RUNNER = /node_modules.(jest-(circus|jasmine2)|@jest.(core|reporters)|mocha|@?vitest)[\\/]/;
-const JSDOM = /node_modules.jsdom[\\/]/;
-/** Deep enough to get past this package's, Node's and jsdom's frames. */
-const FRAMES = 20;
+const RUNNING = 'a chain of immediates or 0 ms timers';
+const SandboxFunction = Function;
+const NodeFunction = nodeGlobal.Function;
 
-function callers(): NodeJS.CallSite[] {
-  // Node's own `Error`, as a sandbox's formats its stacks through source maps.
-  const { Error } = nodeGlobal;
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder = new nodeGlobal.Object() as { stack: unknown };
-  Reflect.set(Error, 'prepareStackTrace', (_: unknown, sites: unknown) => sites);
-  Reflect.set(Error, 'stackTraceLimit', FRAMES);
-  Error.captureStackTrace(holder);
-  const { stack } = holder;
-  Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
-  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-  return Array.isArray(stack) ? (stack as NodeJS.CallSite[]) : [];
-}
-
-/** Who is setting a timer: the test runner, jsdom for an interval, or other code. */
-function origin(): 'runner' | 'interval' | 'other' {
-  const sites = callers();
-  const isNode = (site: NodeJS.CallSite): boolean => !!site.getFileName()?.startsWith('node:');
-  for (const site of sites.slice(sites.findIndex(isNode)).filter((site) => !isNode(site))) {
-    const file = site.getFileName() ?? '';
-    if (!JSDOM.test(file)) return RUNNER.test(file) ? 'runner' : 'other';
-    if (/setInterval|^task$/.test(site.getFunctionName() ?? '')) return 'interval';
-  }
-  return 'other';
+export function isTimer(resource: object): resource is NodeTimer {
+  return '_idleNext' in resource;
 }
 
 /** Whether the callback is the code of this test file, whose sandbox has its own `Function`. */
-export function isFromTestFile(timer: NodeTimer, realm = Function): boolean {
-  return (timer._onTimeout ?? timer._onImmediate) instanceof realm;
+export function isFromTestFile(timer: NodeTimer): boolean {
+  return (timer._onTimeout ?? timer._onImmediate) instanceof SandboxFunction;
 }
 
-/** Gives `undefined` for a timer that is not the test's. */
-export function timerWork(timer: NodeTimer): Work | undefined {
-  // An earlier test file has left it running.
-  if (!isFromTestFile(timer) && !isFromTestFile(timer, nodeGlobal.Function)) return undefined;
+export function isFromEarlierFile(timer: NodeTimer): boolean {
+  const callback = timer._onTimeout ?? timer._onImmediate;
+  return !(callback instanceof SandboxFunction || callback instanceof NodeFunction);
+}
+
+/** Gives `undefined` for a timer of the test runner's. */
+export function noteTimer(timer: NodeTimer, chain: Chain): Note | undefined {
   const delay = timer._idleTimeout ?? 0;
-  const setBy = delay > 1 && !timer._repeat && timer.hasRef() ? origin() : 'other';
-  if (setBy === 'runner') return undefined;
-  return {
-    kind: 'timer',
+  const origin = delay > 1 && !timer._repeat ? originOf(timer._onTimeout) : 'program';
+  if (origin === 'runner') return undefined;
+  return new TimerNote(timer, chain, origin === 'jsdomInterval' || !!timer._repeat);
+}
+
+class TimerNote implements Note {
+  private readonly timer: WeakRef<NodeTimer>;
+  private readonly delay: number;
+  private readonly due: { at: number };
+
+  constructor(
+    timer: NodeTimer,
+    readonly chain: Chain,
+    private readonly isInterval: boolean,
+  ) {
+    this.timer = new OwnWeakRef(timer);
+    this.delay = timer._idleTimeout ?? 0;
     // Node rounds the start down to a whole millisecond.
-    dueAt: delay > 1 ? now() + delay - 1 : undefined,
-    name: () =>
-      delay > 1 ? `a real timer of ${delay} ms` : 'a chain of immediates or 0 ms timers',
-    state() {
-      if (timer._destroyed || timer._repeat || setBy === 'interval') return 'over';
-      if (!timer.hasRef()) return 'idle';
-      return delay > 1 ? 'owed' : 'running';
-    },
-  };
+    this.due = { at: now() + this.delay - 1 };
+  }
+
+  isOver(): boolean {
+    return this.timer.deref()?._destroyed ?? true;
+  }
+
+  read(): TimerWork | undefined {
+    const { chain, delay, due } = this;
+    if (this.isInterval || !this.timer.deref()?.hasRef()) return undefined;
+    if (delay <= 1) return { kind: 'timer', name: RUNNING, chain };
+    return { kind: 'timer', name: `a real timer of ${delay} ms`, chain, due };
+  }
+}
+
+interface Queued {
+  readonly asyncId: number;
+  readonly immediate: NodeTimer;
+  /** If it continues none, it gets its own when a wait first sees it. */
+  chain: Chain | undefined;
+  next: Queued | undefined;
+}
+
+/**
+ * The program's immediates, in the order in which Node runs them. They need no weak reference: each
+ * is dropped as it runs, or if it is cleared, with the next callback.
+ */
+export class Immediates {
+  private first?: Queued;
+  private last?: Queued;
+
+  add(asyncId: number, immediate: NodeTimer, chain: Chain | undefined): void {
+    const queued: Queued = { asyncId, immediate, chain, next: undefined };
+    if (this.last) this.last.next = queued;
+    else this.first = queued;
+    this.last = queued;
+  }
+
+  /** Drops those that are over, and gives the one that is about to run under `asyncId`, if any. */
+  take(asyncId: number): { readonly chain: Chain | undefined } | undefined {
+    for (let queued = this.first; queued; queued = this.first) {
+      if (queued.asyncId !== asyncId && !queued.immediate._destroyed) break;
+      this.first = queued.next;
+      if (!this.first) this.last = undefined;
+      if (queued.asyncId === asyncId) return queued;
+    }
+    return undefined;
+  }
+
+  read(): TimerWork[] {
+    const pending: TimerWork[] = [];
+    for (let queued = this.first; queued; queued = queued.next) {
+      queued.chain ??= new Chain();
+      if (queued.immediate.hasRef())
+        pending.push({ kind: 'timer', name: RUNNING, chain: queued.chain });
+    }
+    return pending;
+  }
 }

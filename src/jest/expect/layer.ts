@@ -1,4 +1,5 @@
 import { attemptContext } from '../../host/context';
+import { findAbandonedLayer } from './abandoned';
 import type { SnapshotDraft } from './snapshot-draft';
 
 /** The part of `expect.getState()` that matchers write to. */
@@ -18,13 +19,14 @@ export interface Layer {
   /** Whether matchers are told of `-u`. */
   mayUpdate: boolean;
   parent: Layer | undefined;
-  /** Afterwards, code that merely inherits the attempt's context falls through to the parent. */
-  isInFlight: boolean;
+  /** Unless it is in flight, code that merely inherits its context falls through to the parent. */
+  status: 'inFlight' | 'settled' | 'abandoned';
 }
 
 /** The layer of the attempt that the calling code belongs to. */
 export function currentLayer(): Layer | undefined {
-  let layer = attemptContext?.getStore() as Layer | undefined;
-  while (layer && !layer.isInFlight) layer = layer.parent;
-  return layer;
+  let layer = attemptContext?.get() as Layer | undefined;
+  if (layer?.status === 'inFlight') return layer;
+  while (layer && layer.status !== 'inFlight') layer = layer.parent;
+  return findAbandonedLayer() ?? layer;
 }

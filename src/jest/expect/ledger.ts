@@ -1,6 +1,7 @@
-import { isError, type Attempt, type Cancel, type Outcome } from '../../core';
-import { insideAttempt } from '../../host/context';
+import { ignore, isError, type Attempt, type Cancel, type Outcome } from '../../core';
+import { attemptContext, insideAttempt } from '../../host/context';
 import { pointAt } from '../report/stack';
+import { followAbandoned } from './abandoned';
 import { currentLayer, type ExpectState, type Layer } from './layer';
 import { findExpectInternals, overlay } from './overlay';
 import type { SnapshotDraft, Verdict } from './snapshot-draft';
@@ -22,8 +23,10 @@ interface Entry {
  * state is missing or unknown, it just runs them.
  */
 export class Ledger {
-  private release: Cancel | undefined = overlay?.hold();
-  private readonly areSnapshotsRouted = routeAllSnapshots(!!this.release);
+  readonly close: Cancel = overlay?.use() ?? ignore;
+  private readonly areSnapshotsRouted = routeAllSnapshots(!!overlay?.base);
+  /** The attempt in which this wait was started, if any. */
+  private readonly enclosing = currentLayer();
   private last?: Entry;
 
   /** `matcherSite` is the user's line, where this package calls the matcher on their behalf. */
@@ -32,7 +35,7 @@ export class Ledger {
   /** A suppressed error makes the attempt fail. With `mayUpdate`, matchers are told of `-u`. */
   beginAttempt(mayUpdate: boolean): Attempt {
     const { matcherSite } = this;
-    const outer = this.release && overlay?.currentState();
+    const outer = overlay?.currentState();
     const suppressed: unknown[] = [];
     const { assertionCalls = 0, numPassingAsserts = 0 } = outer ?? {};
     // Snapshots that are not routed cannot be retried, so their errors go to Jest.
@@ -40,21 +43,26 @@ export class Ledger {
     // Counted on from the test's, as some matchers number their files by it.
     const state: ExpectState = { assertionCalls, numPassingAsserts, suppressedErrors };
     const drafts: Layer['drafts'] = new Map();
-    const layer = {
+    const layer: Layer = {
       state,
       drafts,
       matcherSite,
       mayUpdate,
       parent: currentLayer(),
-      isInFlight: true,
+      status: 'inFlight',
     };
-    // An attempt that the wait abandons must not leak into the test either.
-    const release = overlay?.hold();
+    const releaseContext = attemptContext?.use();
     return {
       run: (callback) => insideAttempt(layer, callback),
+      abandon: (settled) => {
+        releaseContext?.();
+        layer.status = 'abandoned';
+        if (overlay) followAbandoned(layer, settled, overlay);
+      },
       review: (outcome) => {
-        layer.isInFlight = false;
-        release?.();
+        if (layer.status === 'abandoned') return outcome;
+        releaseContext?.();
+        layer.status = 'settled';
         this.last = {
           counts: [
             state.assertionCalls - assertionCalls,
@@ -87,10 +95,10 @@ export class Ledger {
 
   /** Enters the last attempt that settled into the runner's state, as if it had been the only one. */
   commit(verdict: Verdict): void {
-    if (!this.last) return;
+    if (!this.last || this.enclosing?.status === 'abandoned') return;
     const { counts, suppressed, drafts, outcome } = this.last;
     this.last = undefined;
-    const target = this.release && overlay?.currentState();
+    const target = overlay?.currentState();
     if (target) {
       target.assertionCalls += counts[0];
       target.numPassingAsserts += counts[1];
@@ -99,11 +107,6 @@ export class Ledger {
       if (verdict === 'failed') target.suppressedErrors.push(...unreported);
     }
     for (const draft of drafts) draft.commit(verdict);
-  }
-
-  close(): void {
-    this.release?.();
-    this.release = undefined;
   }
 }
 

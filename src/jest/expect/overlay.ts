@@ -1,6 +1,7 @@
 // The one place that hooks into `expect`'s private state.
-import type { Cancel } from '../../core';
+import { ignore, type Cancel } from '../../core';
 import { attemptContext } from '../../host/context';
+import { whileInUse } from '../../host/in-use';
 import { shared } from '../../host/shared';
 import { currentLayer, type ExpectState } from './layer';
 
@@ -28,49 +29,40 @@ function isPlainField(state: ExpectState, key: string): boolean {
 
 /** Routes reads and writes of the state to the calling attempt's layer, while any wait runs. */
 class Overlay {
-  private holds = 0;
-  private uninstall?: Cancel;
-  /** The true values, while the overlay is installed. */
-  private base!: ExpectState;
+  /** The true values. Set only while the overlay is installed. */
+  base?: ExpectState;
 
-  /** Keeps the overlay installed until released. Gives `undefined` if the state is not as known. */
-  hold(): Cancel | undefined {
-    this.uninstall ??= this.install();
-    if (!this.uninstall) return undefined;
-    this.holds++;
-    return () => {
-      if (--this.holds > 0) return;
-      this.uninstall?.();
-      this.uninstall = undefined;
-    };
-  }
+  /** Keeps the overlay installed until released, if the state is as known. */
+  readonly use: () => Cancel = whileInUse(() => this.install());
 
   /** The state as the calling code sees it. */
-  currentState(): ExpectState {
-    return currentLayer()?.state ?? this.base;
+  currentState(): ExpectState | undefined {
+    return this.base && (currentLayer()?.state ?? this.base);
   }
 
-  private install(): Cancel | undefined {
+  private install(): Cancel {
     const state = findState();
-    if (!state) return undefined;
+    if (!state) return ignore;
     const keys = KEYS.filter((key) => isPlainField(state, key));
-    if (!keys.includes('assertionCalls') || !keys.includes('suppressedErrors')) return undefined;
-    this.base = { ...state };
+    if (!keys.includes('assertionCalls') || !keys.includes('suppressedErrors')) return ignore;
+    const base = { ...state };
+    this.base = base;
     for (const key of keys) {
       Object.defineProperty(state, key, {
-        get: () => this.currentState()[key],
-        set: (value) => Reflect.set(this.currentState(), key, value),
+        get: () => (this.currentState() ?? base)[key],
+        set: (value) => Reflect.set(this.currentState() ?? base, key, value),
       });
     }
     return () => {
+      this.base = undefined;
       for (const key of keys) {
-        Object.defineProperty(state, key, { value: this.base[key], writable: true });
+        Object.defineProperty(state, key, { value: base[key], writable: true });
       }
     };
   }
 }
 
 export const overlay: Overlay | undefined = shared(
-  'overlay',
+  'expectOverlay',
   () => attemptContext && new Overlay(),
 );

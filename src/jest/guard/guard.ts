@@ -1,15 +1,17 @@
-import { builtin } from '../../host/modules';
+import type { Cancel } from '../../core';
+import { AsyncContext } from '../../host/context';
+import { onTestFileEnd } from '../../host/test-file';
 import { followEarlyTests, followRun, type Listener, type Owner } from './circus';
 import { guardSlot } from './slot';
 import { Ward } from './ward';
-
-const asyncHooks = builtin('async_hooks');
 
 /** Knows which test or block each wait belongs to, and ends the wait with it. */
 class Guard implements Listener {
   /** Has an entry for each owner that is under way. */
   private readonly wards = new Map<Owner, Set<Ward>>();
-  private readonly concurrentTest = asyncHooks && new asyncHooks.AsyncLocalStorage<Owner>();
+  private readonly concurrentTest = new AsyncContext<Owner>();
+  /** Has an entry for each owner whose code is being followed. */
+  private readonly releases = new Map<Owner, Cancel>();
   private latest?: Owner;
 
   runStep(owner: Owner, run: () => unknown): unknown {
@@ -20,7 +22,8 @@ class Guard implements Listener {
   }
 
   runConcurrently(owner: Owner, run: () => unknown): unknown {
-    return this.concurrentTest ? this.concurrentTest.run(owner, run) : run();
+    if (!this.releases.has(owner)) this.releases.set(owner, this.concurrentTest.use());
+    return this.concurrentTest.run(owner, run);
   }
 
   onTimeout(owner: Owner, errors: unknown[], takesDone: boolean): void {
@@ -36,7 +39,13 @@ class Guard implements Listener {
       ward.wait.stop();
     }
     this.wards.delete(owner);
-    if (!owner.parent) this.concurrentTest?.disable();
+    this.releases.get(owner)?.();
+    this.releases.delete(owner);
+  }
+
+  /** Where no test has run, no owner has ended. */
+  onFileEnd(): void {
+    for (const release of this.releases.values()) release();
   }
 
   begin(owner: Owner): void {
@@ -45,7 +54,7 @@ class Guard implements Listener {
 
   /** The wards of the innermost owner under way around the calling code. */
   currentWards(root: Owner): Set<Ward> | undefined {
-    const concurrent = this.concurrentTest?.getStore();
+    const concurrent = this.concurrentTest.get();
     let owner: Owner | undefined = concurrent ?? this.latest;
     while (owner && !this.wards.has(owner)) owner = owner.parent;
     return this.wards.get(owner ?? root);
@@ -58,6 +67,7 @@ export function installGuard(): void {
   const root = followRun(guard);
   if (!root) return;
   guard.begin(root);
+  onTestFileEnd(() => guard.onFileEnd());
   followEarlyTests((define) => guard.runConcurrently(root, define));
   guardSlot.watch = (wait) => {
     const wards = guard.currentWards(root);

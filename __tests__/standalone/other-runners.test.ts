@@ -83,3 +83,29 @@ test('the entries export what the design names, and the main one loads no other 
     same: true,
   });
 });
+
+test('the Testing Library line says so if @testing-library/dom is missing', () => {
+  const { status, output } = project({}).node(['-e', "require('jest-wait-for/testing-library')"]);
+  expect(output).toContain('needs @testing-library/dom');
+  expect(status).toBe(1);
+});
+
+test.each(['vmThreads', 'vmForks'])(
+  "under Vitest's %s, a test may remove a handler of its own",
+  (pool) => {
+    const source = `import { createRequire } from 'node:module';
+    const { waitFor } = createRequire(import.meta.url)('jest-wait-for');
+    function uncaught() {}
+    test('removes', () => waitFor(({ attempt }) => {
+      process.on('uncaughtException', uncaught).off('uncaughtException', uncaught);
+      return attempt === 3;
+    }));
+    test('waits later', () => waitFor(({ attempt }) => attempt === 3));`;
+    const { status, output } = project({ 'a.test.mjs': source }).node(
+      [join(ROOT, 'node_modules/vitest/vitest.mjs'), 'run', '--globals', `--pool=${pool}`],
+      { NO_COLOR: 1 },
+    );
+    expect(output).toMatch(/Tests +2 passed/);
+    expect(status).toBe(0);
+  },
+);

@@ -1,0 +1,46 @@
+// Reads the stack through the package's own `Error`, whose settings no test shares.
+import { beginsWith, contains, OwnError } from './realm';
+
+/** The folders of the packages, with either kind of separator. */
+function foldersOf(names: string[]): string[] {
+  const folders = names.map((name) => `node_modules/${name}/`);
+  return [...folders, ...folders.map((folder) => folder.replaceAll('/', '\\'))];
+}
+
+const RUNNER_FOLDERS = foldersOf([
+  'jest-circus',
+  'jest-jasmine2',
+  '@jest/core',
+  '@jest/reporters',
+  'mocha',
+  'vitest',
+  '@vitest',
+]);
+const JSDOM_FOLDERS = foldersOf(['jsdom']);
+
+function isIn(folders: string[], frame: NodeJS.CallSite): boolean {
+  const file = frame.getFileName() ?? '';
+  for (let n = 0; n < folders.length; n++) {
+    if (contains(file, folders[n] as string)) return true;
+  }
+  return false;
+}
+
+export function isRunnerFrame(frame: NodeJS.CallSite): boolean {
+  return isIn(RUNNER_FOLDERS, frame);
+}
+
+export function isJsdomFrame(frame: NodeJS.CallSite): boolean {
+  return isIn(JSDOM_FOLDERS, frame);
+}
+
+export function isNodeFrame(frame: NodeJS.CallSite): boolean {
+  return beginsWith(frame.getFileName() ?? '', 'node:');
+}
+
+/** The innermost `limit` frames, and after those that are running, those that await them. */
+export function callStack(limit: number): NodeJS.CallSite[] {
+  OwnError.prepareStackTrace = (_, frames) => frames;
+  OwnError.stackTraceLimit = limit;
+  return new OwnError().stack as unknown as NodeJS.CallSite[];
+}

@@ -1,0 +1,42 @@
+// Who is setting a timer, which can't be read off it later. Runs in the hook.
+import { callStack, isJsdomFrame, isNodeFrame, isRunnerFrame } from './call-stack';
+import { contains, OwnSet, sourceOf } from './realm';
+
+export type Origin = 'runner' | 'jsdomInterval' | 'program';
+
+/** Deep enough to get past this package's, Node's and jsdom's frames. */
+const FRAMES = 20;
+
+/** The source text of callbacks that the program has passed straight to Node. */
+const programCallbacks = new OwnSet<string>();
+
+/** Walking the stack is slow, so it is done once for each piece of the program's code. */
+export function originOf(callback: unknown): Origin {
+  const source = sourceOf(callback);
+  if (programCallbacks.has(source)) return 'program';
+
+  const frames = callStack(FRAMES);
+  let isPastHook = false;
+  let isThroughJsdom = false;
+  for (let n = 0; n < frames.length; n++) {
+    const frame = frames[n] as NodeJS.CallSite;
+    if (isNodeFrame(frame)) {
+      isPastHook = true;
+    } else if (isJsdomFrame(frame)) {
+      if (isJsdomInterval(frame)) return 'jsdomInterval';
+      isThroughJsdom = true;
+    } else if (isPastHook) {
+      if (isRunnerFrame(frame)) return 'runner';
+      break;
+    }
+  }
+  // jsdom gives Node the same callback for everybody's timers.
+  if (!isThroughJsdom) programCallbacks.add(source);
+  return 'program';
+}
+
+/** jsdom builds an interval from timers, each set by the `task` of the one before. */
+function isJsdomInterval(frame: NodeJS.CallSite): boolean {
+  const name = frame.getFunctionName() ?? '';
+  return name === 'task' || contains(name, 'setInterval');
+}
