@@ -56,6 +56,52 @@ function bystanderTimes(home) {
   );
 }
 
+const figure = (value) => (value === undefined ? '–' : String(Number(value.toPrecision(3))));
+
+function ratio(value, baseline) {
+  return value < baseline
+    ? `${figure(baseline / value)}× less`
+    : `${figure(value / baseline)}× more`;
+}
+
+function table(header, rows) {
+  const lines = [header, header.map(() => '---'), ...rows];
+  console.log(`\n${lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`);
+}
+
+const GUEST_WORK = {
+  awaits: 'A million awaits',
+  immediates: '50,000 immediates, in turn',
+  immediatesAtOnce: '50,000 immediates, at once',
+  sockets100: 'Requests on 100 keep-alive sockets',
+  sockets1000: 'Requests on 1,000 keep-alive sockets',
+  files: 'File requests',
+  timers: 'Setting and clearing real timers',
+};
+
+/** Ordinary work after one wait, against the same work with no import. */
+function compareGuest() {
+  const ratiosOn = (home) => {
+    const rounds = Array.from({ length: 5 }, () =>
+      ['jest-wait-for', ''].map((library) => run(jest('guest.jest', 'node', home), library)),
+    );
+    return Object.keys(GUEST_WORK).map((key) => {
+      const [after, without] = [0, 1].map((n) => median(rounds.map((round) => round[n][key])));
+      return `${figure(after / without)}× of ${figure(without)} ms`;
+    });
+  };
+  const columns = ['../compat/jest29', '..'].map(ratiosOn);
+  table(
+    ['Work', 'Jest 29', 'Jest 30'],
+    Object.values(GUEST_WORK).map((label, n) => [label, ...columns.map((column) => column[n])]),
+  );
+}
+
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
+console.log('\nAfter one wait, against no import:');
+compareGuest();
+if (process.argv.includes('guest')) process.exit();
+
 const REAL = ['mix', 'busy', 'idle', 'costlyCallback', 'otherProcess'];
 const FAKE = ['farTimer', 'fakeFailure'];
 
@@ -126,19 +172,6 @@ const ROWS = {
   passAtOnce: 'The drop-in passing at once, ms',
 };
 
-const figure = (value) => (value === undefined ? '–' : String(Number(value.toPrecision(3))));
-
-function ratio(value, baseline) {
-  return value < baseline
-    ? `${figure(baseline / value)}× less`
-    : `${figure(value / baseline)}× more`;
-}
-
-function table(header, rows) {
-  const lines = [header, header.map(() => '---'), ...rows];
-  console.log(`\n${lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`);
-}
-
 function compare(setting, withOurs) {
   const rows = Object.entries(ROWS).flatMap(([key, label]) => {
     const values = peers.map((peer) => peer[setting][key]);
@@ -160,7 +193,6 @@ function compare(setting, withOurs) {
   );
 }
 
-console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
 console.log('\nEach at its default interval:');
 compare('atDefault', true);
 console.log('\nThe peers at interval: 1:');
