@@ -33,6 +33,21 @@ export default [
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-non-null-assertion': 'error',
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'SequenceExpression', message: 'Write one statement for each step.' },
+        {
+          selector:
+            ':not(ExpressionStatement, ForStatement) > :matches(AssignmentExpression, UpdateExpression)',
+          message: 'Assign in a statement of its own.',
+        },
+        {
+          selector: 'ForStatement > AssignmentExpression.test',
+          message: 'Assign in a statement of its own.',
+        },
+        { selector: '[definite=true]', message: 'Use a type that says what is known.' },
+      ],
     },
   },
   mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling'),

@@ -1,4 +1,4 @@
-import { backoff } from '../../src/core';
+import { step, type Cadence, backoff } from '../../src/core';
 import { failWith, never } from '../support/helpers';
 import { virtualTime } from '../support/virtual-clock';
 
@@ -43,10 +43,17 @@ describe('when it tries', () => {
     expect([times, ending, endedAt]).toEqual([[0, 50, 100], { defeat: 'maxAttempts' }, 100]);
   });
 
-  test('at least minAttempts times', async () => {
-    expect((await time.run({ callback: notYet, timeout: 0, minAttempts: 3 })).times).toHaveLength(
-      3,
-    );
+  test("until a cadence of the plan's own says so", async () => {
+    const cadence: Cadence = {
+      beforeFirst: () => step((end) => time.after(7, end)),
+      *isLast(attempt) {
+        yield* step((end) => time.after(1, end));
+        return attempt === 3;
+      },
+      sleep: ({ ms }, wake) => time.after(ms, wake),
+      watchWork: (giveUp) => time.after(1000, giveUp),
+    };
+    expect((await time.run({ callback: notYet, timeout: 0, cadence })).times).toEqual([8, 59, 110]);
   });
 
   test('at the delays of an interval function, sync or async', async () => {

@@ -31,7 +31,6 @@ export function virtualTime() {
       sleep: ({ ms, holdUntil = Infinity }, wake) =>
         after(Math.min(ms, plan.timeout - now, holdUntil - now), wake),
       watchDeadline: (giveUp) => after(plan.timeout - now + 1, giveUp),
-      defer: (done) => after(0, done),
       turn: (done) => after(0, done),
     };
     const progress: Progress = { attempts: 0, inFlight: false };

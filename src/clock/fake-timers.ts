@@ -1,15 +1,22 @@
+export interface NextTimer {
+  /** The same object for as long as the timer is pending. */
+  readonly timer: object;
+  /** Never negative. */
+  readonly dueIn: number;
+  /** A faked tick counts as an immediate. */
+  readonly isImmediate?: boolean;
+}
+
 /** An installed fake clock, in milliseconds. */
 export interface FakeTimers {
   /** Moves with the timers but not with `setSystemTime`. Its origin means nothing. */
   now(): number;
-  count(): number;
-  /** The timer that will run next. A faked tick counts as an immediate. */
-  next(): { dueIn: number; isImmediate?: boolean } | undefined;
+  /** In no order. */
+  pending(): Iterable<object>;
+  next(): NextTimer | undefined;
   runNext(): void;
   /** Moves by `ms`, running every timer on the way. */
   advance(ms: number): void;
-  /** Runs faked ticks and microtasks. Says if there were any. */
-  runTicks?(): boolean;
   /** Whether the test is in the middle of an async advance of its own. */
   isBeingAdvanced?(): boolean;
   /** Stops the clock from advancing by itself, until `resume`. */

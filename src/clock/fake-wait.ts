@@ -1,146 +1,142 @@
-import type { Cancel, Pause } from '../core';
+import type { Cancel, Settings } from '../core';
+import { activity } from '../host/activity';
 import type { Work } from '../host/work';
-import type { AroundMove, FakeClock, Moment, Move, Waiter } from './fake-clock';
-import type { News } from './news';
+import { demandOf, wakesAt, type Demand, type Moment, type Sleep } from './demand';
+import type { AroundMove, FakeClock, Waiter } from './fake-clock';
+import type { JumpLog } from './jump-log';
 import { LEAST_HOLD_MS, mayEndInTime } from './process-state';
+import type { UnseenActivity } from './unseen-activity';
 
-/** An eager wait may look after this many fake timers, and earns one more look… */
-const FREE_LOOKS = 250;
-/** …in this many fake ms. It also looks this often, in real ms, while the clock stands still. */
-const LOOK_GAP_MS = 50;
-/** With no timer to aim for, each jump is this share of the time gone by. */
-const EMPTY_JUMP_SHARE = 0.25;
-
-export interface ClockSettings {
-  timeout: number;
-  realTimeout: number;
-  advanceTimers: boolean;
-  /** On the real clock, pauses are plain timers, and only the count of attempts ends the wait. */
-  isCounted?: boolean;
-  /** The deadline cuts neither an attempt nor a pause short. */
-  lenient?: boolean;
+export interface ClockSettings extends Pick<Settings, 'timeout' | 'realTimeout' | 'advanceTimers'> {
   aroundMove?: AroundMove;
 }
 
-/** A pause between attempts, or without `pause`, the time for which async work is awaited. */
-export interface Sleep {
-  pause?: Pause;
-  /** It ends once the process has stopped running. */
-  untilStopped?: boolean;
-  /** The elapsed time at which it began. */
-  start: number;
-  end(): void;
+/** A sleep that has begun. */
+export interface Sleeping {
+  readonly sleep: Sleep;
+  /** The wait's elapsed time at which it began. */
+  readonly start: number;
+  readonly end: () => void;
 }
 
-/** What a wait's clock gives its part on a fake one. */
-type Owner = Waiter['owner'] & { settings: ClockSettings; news: News; elapsed(): number };
+/** What stays with a wait as it goes from one clock to another. */
+export interface WaitParts extends Pick<Waiter, 'onError' | 'onUninstalled'> {
+  readonly settings: ClockSettings;
+  readonly unseen: UnseenActivity;
+  readonly jumpLog: JumpLog;
+}
 
-/** One wait on a fake clock: how far it lets the clock go, when it looks and when it gives up. */
+/** One wait's state on a fake clock, and when it gives up. Its other rules are in demand.ts. */
 export class FakeWait implements Waiter {
   readonly holdLimit: number;
+  readonly keepsRealPace: boolean;
+  readonly aroundMove: AroundMove | undefined;
+  readonly jumpLog: JumpLog;
   readonly leave: Cancel;
-  sleep?: Sleep & { realStart: number };
-  private readonly realStart: number;
-  private looks = 0;
-  hasTimerRun = false;
+  /** The real ms for which it listens, and before which it does not give up. */
+  private readonly listeningTime: number;
+  /** The clock's fake time at which the wait would have begun. */
+  private readonly origin: number;
+  /** The clock's real time at which the wait joined it. */
+  private readonly realOrigin: number;
+  /** Unset while the wait's own code runs. */
+  private sleeping?: Sleeping & { readonly realStart: number };
+  private wakings = 0;
+  /** Since it was last woken. */
+  private hasTimerRun = false;
 
   constructor(
     readonly clock: FakeClock,
-    readonly owner: Owner,
+    private readonly wait: WaitParts,
+    elapsed: number,
   ) {
-    this.holdLimit = Math.max(this.listeningTime(), LEAST_HOLD_MS);
-    this.realStart = clock.realTime;
+    const { timeout, realTimeout, advanceTimers, aroundMove } = wait.settings;
+    this.listeningTime = Math.min(timeout, realTimeout);
+    this.holdLimit = Math.max(this.listeningTime, LEAST_HOLD_MS);
+    this.keepsRealPace = advanceTimers === 'realTime';
+    this.aroundMove = aroundMove;
+    this.jumpLog = wait.jumpLog;
+    this.origin = clock.time.now() - elapsed;
+    this.realOrigin = clock.realTime;
     this.leave = clock.join(this);
   }
 
-  begin(sleep: Sleep): Cancel {
-    this.sleep = { ...sleep, realStart: this.clock.realTime };
+  elapsed(): number {
+    return this.clock.time.now() - this.origin;
+  }
+
+  begin(sleeping: Sleeping): Cancel {
+    this.sleeping = { ...sleeping, realStart: this.clock.realTime };
     this.clock.start();
-    return () => (this.sleep = undefined);
+    return () => {
+      this.sleeping = undefined;
+    };
   }
 
   /** The real work for whose sake the wait goes on after its fake time is spent. */
   awaitedWork(): Work[] {
-    const { timeout, realTimeout } = this.owner.settings;
-    return mayEndInTime(this.waited(), timeout - this.waited(), this.holdLimit, realTimeout > 0);
+    const { timeout, realTimeout } = this.wait.settings;
+    const age = this.realAge();
+    const wait = {
+      age,
+      timeLeft: timeout - age,
+      holdLimit: this.holdLimit,
+      listens: realTimeout > 0,
+    };
+    return activity.read().filter((work) => mayEndInTime(work, wait));
   }
 
-  expired(): boolean {
-    if (this.unspent() > 0 || this.waited() < this.listeningTime()) return false;
-    return this.waited() >= this.owner.settings.timeout || this.awaitedWork().length === 0;
+  expired(elapsed = this.elapsed()): boolean {
+    if (this.timeLeft(elapsed) > 0 || this.isListening()) return false;
+    return this.realAge() >= this.wait.settings.timeout || this.awaitedWork().length === 0;
   }
 
-  isListening(): boolean {
-    return this.mayOverrun() || this.waited() < this.listeningTime();
+  demand(): Demand {
+    const { sleeping } = this;
+    const elapsed = this.elapsed();
+    return demandOf({
+      sleep: sleeping?.sleep,
+      elapsed,
+      timeLeft: this.timeLeft(elapsed),
+      isExpired: this.expired(elapsed),
+      isListening: this.isListening(),
+      keepsRealPace: this.keepsRealPace,
+      slept: sleeping ? elapsed - sleeping.start : 0,
+      realSlept: sleeping ? this.clock.realTime - sleeping.realStart : 0,
+      wakings: this.wakings,
+      hasTimerRun: this.hasTimerRun,
+      activity: this.wait.unseen.status(),
+    });
   }
 
-  reach(): number {
-    const holdLeft = (this.sleep?.pause?.holdUntil ?? Infinity) - this.owner.elapsed();
-    return Math.max(0, Math.min(this.unspent(), Math.ceil(holdLeft)));
-  }
-
-  room(move: Move): number {
-    const pause = this.sleep?.pause;
-    if (!pause) return this.mayOverrun() && move === 'follow' ? Infinity : this.reach();
-    let room = this.timeToNextAttempt();
-    if (pause.eager && move === 'toTimer' && this.hasLooksLeft()) room = Infinity;
-    if (pause.eager && move === 'acrossNothing') {
-      room = Math.max(room, Math.ceil(this.owner.elapsed() * EMPTY_JUMP_SHARE));
-    }
-    return Math.min(room, this.reach());
-  }
-
-  wake(moment: Moment): boolean {
-    const { sleep } = this;
-    if (!sleep) return false;
-    const isOver =
-      moment !== 'running' &&
-      (sleep.untilStopped || (!this.owner.settings.lenient && this.expired()));
-    if (!isOver && !(sleep.pause && this.wantsToLook(sleep.pause, moment))) return false;
-    this.looks++;
+  wakeIfDue(moment: Moment): void {
+    if (!wakesAt(this.demand(), moment)) return;
+    this.wakings++;
     this.hasTimerRun = false;
-    sleep.end();
-    return true;
+    this.sleeping?.end();
   }
 
-  private wantsToLook(pause: Pause, moment: Moment): boolean {
-    const { news } = this.owner;
-    if (pause.eager && news.delay() === 0) return true;
-    // While the fake clock stands still, the wait keeps its cadence on the real one.
-    const { start, realStart } = this.sleep!;
-    const gap = Math.max(pause.ms, this.unspent() > 0 ? LOOK_GAP_MS : 1);
-    const isStill = this.owner.elapsed() === start;
-    if (isStill && this.clock.realTime - realStart >= gap) return true;
-    if (moment === 'running') return false;
-    if (this.timeToNextAttempt() === 0) return true;
-    if (this.reach() === 0 && (!isStill || this.unspent() > 0)) return true;
-    const looksAtChanges = pause.holdUntil !== undefined || (pause.eager && this.hasLooksLeft());
-    return looksAtChanges && (this.hasTimerRun || (moment === 'beforeJump' && news.exists()));
+  onTimerRun(): void {
+    this.hasTimerRun = true;
   }
 
-  private timeToNextAttempt(): number {
-    const { start, pause } = this.sleep!;
-    return Math.max(0, start + Math.max(1, Math.ceil(pause!.ms)) - this.owner.elapsed());
+  onError(error: unknown): void {
+    this.wait.onError(error);
   }
 
-  private hasLooksLeft(): boolean {
-    return this.looks < FREE_LOOKS + this.owner.elapsed() / LOOK_GAP_MS;
+  onUninstalled(): void {
+    this.wait.onUninstalled();
   }
 
-  /** A lenient wait never gives up on an attempt, so one that awaits a fake timer must get it. */
-  private mayOverrun(): boolean {
-    return this.owner.settings.lenient === true && !this.sleep?.pause;
+  private timeLeft(elapsed: number): number {
+    return Math.max(0, Math.floor(this.wait.settings.timeout - elapsed));
   }
 
-  private unspent(): number {
-    return Math.floor(this.owner.settings.timeout - this.owner.elapsed());
+  private realAge(): number {
+    return this.clock.realTime - this.realOrigin;
   }
 
-  private waited(): number {
-    return this.clock.realTime - this.realStart;
-  }
-
-  private listeningTime(): number {
-    return Math.min(this.owner.settings.timeout, this.owner.settings.realTimeout);
+  private isListening(): boolean {
+    return this.realAge() < this.listeningTime;
   }
 }

@@ -11,6 +11,7 @@ interface LegacyTimer {
 }
 
 type Table = Map<string, LegacyTimer>;
+type Entry = { id: string; timer: LegacyTimer };
 type SetTimer = (callback: () => void, ms: number) => unknown;
 
 const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
@@ -42,33 +43,64 @@ function findTable(setTimer: SetTimer): Table | undefined {
   return tables[0];
 }
 
+/**
+ * Lets Jest work on an empty table for a moment, so that its clock can be read and moved with no
+ * timer run, however many there are.
+ */
+function standInFor(table: Table): <T>(use: (standIn: Table) => T) => T {
+  const standIn: Table = new Map();
+  const prototype = Object.getPrototypeOf(table) as object;
+  const forwarding = new Proxy(standIn, {
+    get(_, key) {
+      const member: unknown = Reflect.get(standIn, key);
+      return typeof member === 'function' ? member.bind(standIn) : member;
+    },
+  });
+  return (use) => {
+    Object.setPrototypeOf(table, forwarding);
+    try {
+      return use(standIn);
+    } finally {
+      Object.setPrototypeOf(table, prototype);
+      standIn.clear();
+    }
+  };
+}
+
+/** Of timers that are due together, the oldest. */
+function firstEntry(table: Table): Entry | undefined {
+  let first: Entry | undefined;
+  table.forEach((timer, id) => {
+    if (!first || timer.expiry < first.timer.expiry) first = { id, timer };
+  });
+  return first;
+}
+
 function adapt(setTimer: SetTimer | undefined): FakeTimers | undefined {
   const { advanceTimersByTime } = jestGlobals().jest ?? {};
   const table = setTimer && advanceTimersByTime && findTable(setTimer);
   if (!table) return undefined;
+  const withStandIn = standInFor(table);
 
-  const inOrder = (): [string, LegacyTimer][] =>
-    [...table].sort(([, a], [, b]) => a.expiry - b.expiry);
   // Before Jest 29.1 there is no `jest.now`, but a timer of 0 ms expires now.
-  const now = (): number => {
-    const { size } = table;
-    setTimer(ignore, 0);
-    const [id, probe] = [...table][size] ?? [];
-    table.delete(id!);
-    return probe?.expiry ?? 0;
-  };
+  const now = (): number =>
+    withStandIn((standIn) => {
+      setTimer(ignore, 0);
+      return firstEntry(standIn)?.timer.expiry ?? 0;
+    });
   // Jest would run a whole instant in one go, with no promises between, and never leave a chain.
   const moveTo = (time: number): void => {
-    const [entries, distance] = [[...table], time - now()];
-    table.clear();
-    // Before Jest 29.1, time moves only towards a timer.
-    table.set('target', { type: 'timeout', expiry: time, callback: ignore });
-    if (distance > 0) advanceTimersByTime(distance);
-    table.clear();
-    for (const [id, timer] of entries) table.set(id, timer);
+    const distance = time - now();
+    if (distance <= 0) return;
+    withStandIn((standIn) => {
+      // Before Jest 29.1, time moves only towards a timer.
+      standIn.set('target', { type: 'timeout', expiry: time, callback: ignore });
+      advanceTimersByTime(distance);
+    });
   };
-  const run = ([id, timer]: [string, LegacyTimer]): void => {
-    if (!table.has(id)) return;
+  const run = (entry: Entry | undefined): void => {
+    if (!entry || !table.has(entry.id)) return;
+    const { id, timer } = entry;
     moveTo(timer.expiry);
     if (timer.type === 'interval') timer.expiry = now() + Math.max(1, Number(timer.interval) || 0);
     else table.delete(id);
@@ -76,12 +108,17 @@ function adapt(setTimer: SetTimer | undefined): FakeTimers | undefined {
   };
   return {
     now,
-    count: () => table.size,
-    next: () => (table.size ? { dueIn: Math.max(0, inOrder()[0]![1].expiry - now()) } : undefined),
-    runNext: () => run(inOrder()[0]!),
+    pending: () => table.values(),
+    next() {
+      const timer = firstEntry(table)?.timer;
+      return timer && { timer, dueIn: Math.max(0, timer.expiry - now()) };
+    },
+    runNext: () => run(firstEntry(table)),
     advance(ms) {
       const end = now() + ms;
-      for (const entry of inOrder()) if (entry[1].expiry <= end) run(entry);
+      const due = [...table].filter(([, timer]) => timer.expiry <= end);
+      due.sort(([, a], [, b]) => a.expiry - b.expiry);
+      for (const [id, timer] of due) run({ id, timer });
       moveTo(end);
     },
   };

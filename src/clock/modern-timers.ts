@@ -16,6 +16,8 @@ interface SinonClock {
   now: number;
   methods?: string[];
   timers?: Map<number, SinonTimer> | Record<number, SinonTimer>;
+  /** In later versions, the same timers in order. */
+  timerHeap?: { peek(): SinonTimer | undefined };
   /** Faked `nextTick` and `queueMicrotask` callbacks. */
   jobs?: unknown[];
   duringTick?: boolean;
@@ -47,8 +49,22 @@ function isUsable(clock: SinonClock): boolean {
   return hasApi && (methods.includes('setTimeout') || methods.includes('setInterval'));
 }
 
-function pendingTimers({ timers = {} }: SinonClock): SinonTimer[] {
-  return 'values' in timers ? [...timers.values()] : Object.values(timers);
+function pendingTimers({ timers = {} }: SinonClock): Iterable<SinonTimer> {
+  return 'values' in timers ? timers.values() : Object.values(timers);
+}
+
+function firstTimer(clock: SinonClock): SinonTimer | undefined {
+  if (clock.timerHeap) return clock.timerHeap.peek();
+  let first: SinonTimer | undefined;
+  for (const timer of pendingTimers(clock)) {
+    if (!first || timer.callAt < first.callAt) first = timer;
+  }
+  return first;
+}
+
+/** Node repeats such a timer each millisecond. Sinon would repeat it for ever at one instant. */
+function lengthenZeroInterval(timer: SinonTimer): void {
+  if (timer.interval !== undefined && !(timer.interval >= 1)) timer.interval = 1;
 }
 
 function adapt(clock: SinonClock): FakeTimers {
@@ -60,22 +76,19 @@ function adapt(clock: SinonClock): FakeTimers {
       const time = clock.hrtime?.();
       return time ? time[0] * 1e3 + time[1] / 1e6 : (clock.performance?.now() ?? clock.now);
     },
-    count: () => pendingTimers(clock).length,
+    pending: () => pendingTimers(clock),
     next() {
-      let first: SinonTimer | undefined;
-      for (const timer of pendingTimers(clock)) {
-        // Node repeats such a timer each millisecond. Sinon would repeat it for ever in one tick.
-        if (timer.interval !== undefined && !(timer.interval >= 1)) timer.interval = 1;
-        if (!first || timer.callAt < first.callAt) first = timer;
-      }
-      if (clock.jobs?.length) return { dueIn: 0, isImmediate: true };
-      return (
-        first && { dueIn: Math.max(0, first.callAt - clock.now), isImmediate: first.immediate }
-      );
+      if (clock.jobs?.length) return { timer: clock.jobs, dueIn: 0, isImmediate: true };
+      const timer = firstTimer(clock);
+      if (!timer) return undefined;
+      lengthenZeroInterval(timer);
+      return { timer, dueIn: Math.max(0, timer.callAt - clock.now), isImmediate: timer.immediate };
     },
     runNext: () => (clock.jobs?.length ? clock.runMicrotasks() : clock.next()),
-    advance: (ms) => clock.tick(ms),
-    runTicks: () => !!clock.jobs?.length && (clock.runMicrotasks(), true),
+    advance(ms) {
+      for (const timer of pendingTimers(clock)) lengthenZeroInterval(timer);
+      clock.tick(ms);
+    },
     isBeingAdvanced: () => clock.duringTick === true,
     pause() {
       if (clock.tickMode && clock.tickMode.mode !== 'manual') {

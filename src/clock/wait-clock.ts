@@ -1,41 +1,53 @@
 import { ignore, type Cancel, type Clock, type Pause } from '../core';
 import { activity } from '../host/activity';
 import { watchDom, type DomWatch } from '../host/dom';
-import { after, afterAtLeast, nextTimer, now, soon, turn } from '../host/real-timers';
+import { after, afterAtLeast, now, soon, turn } from '../host/real-timers';
+import type { Sleep } from './demand';
 import { findFakeClock } from './fake-clock';
-import { FakeWait, type Sleep, type ClockSettings } from './fake-wait';
-import { News } from './news';
-import { whenStopped } from './process-state';
+import { FakeWait, type ClockSettings, type Sleeping, type WaitParts } from './fake-wait';
+import { JumpLog } from './jump-log';
+import { whenStopped } from './survey';
+import { UnseenActivity } from './unseen-activity';
 
 /** One wait's clock: the fake one while fake timers are installed, else the real one. */
-export class WaitClock implements Clock {
+export class WaitClock implements Clock, WaitParts {
   readonly turn = turn;
-  readonly news = new News();
-  readonly skipped = new Set<string>();
+  readonly unseen = new UnseenActivity();
+  readonly jumpLog = new JumpLog();
   /** Whether any of the wait's time was fake. */
   wasFake = false;
+  /** Set while the wait is on a fake clock. */
   private fake?: FakeWait;
   private readonly realStart = now();
-  /** The reading of the current clock at which the wait would have begun. */
-  private origin = this.realStart;
+  /** The reading of the real clock at which the wait would have begun, had it all been real. */
+  private realOrigin = this.realStart;
+  /** Set from the first eager pause on, if there is a document. */
   private dom?: DomWatch;
-  private current?: Sleep;
+  /** Unset while the wait's own code runs. */
+  private sleeping?: Sleeping;
+  /** Undoes whatever is scheduled, on either clock. */
   private cancel: Cancel = ignore;
   private readonly stopWatching = activity.watch((oldestId) => this.onActivity(oldestId));
 
   constructor(
     readonly settings: ClockSettings,
-    readonly fail: (error: unknown) => void,
+    readonly onError: (error: unknown) => void,
   ) {
     this.chooseClock(0);
   }
 
   elapsed(): number {
-    return (this.fake?.clock.now() ?? now()) - this.origin;
+    return this.fake?.elapsed() ?? now() - this.realOrigin;
   }
 
   realElapsed(): number {
     return now() - this.realStart;
+  }
+
+  /** Whether fake timers are installed, or were at an earlier step. */
+  hasBeenFake(): boolean {
+    this.chooseClock();
+    return this.wasFake;
   }
 
   /** The names of the real work that kept the wait going under fake timers. */
@@ -44,32 +56,32 @@ export class WaitClock implements Clock {
   }
 
   expired(): boolean {
-    return (
-      this.fake?.expired() ??
-      ((this.settings.isCounted && !this.wasFake) || this.realTimeLeft() <= 0)
-    );
-  }
-
-  defer(done: () => void): Cancel {
-    return nextTimer(done);
+    return this.fake?.expired() ?? this.realTimeLeft() <= 0;
   }
 
   sleep(pause: Pause, wake: () => void): Cancel {
-    this.news.endLook();
-    if (pause.eager) (this.dom ??= watchDom(() => this.onDomChange()))?.skip();
-    return this.begin({ pause }, () => {
-      this.news.beginLook();
-      wake();
-    });
+    return this.pause(pause, true, wake);
+  }
+
+  /** Sleeps for the whole pause, also once the time is up. */
+  sleepPastDeadline(pause: Pause, wake: () => void): Cancel {
+    return this.pause(pause, false, wake);
   }
 
   watchDeadline(giveUp: () => void): Cancel {
-    return this.begin({}, () => (this.cancel = turn(giveUp)));
+    return this.begin({ kind: 'asyncWork', hasDeadline: true }, () => {
+      this.cancel = turn(giveUp);
+    });
+  }
+
+  /** Keeps time running during async work that is never given up on. */
+  runPastDeadline(): Cancel {
+    return this.begin({ kind: 'asyncWork', hasDeadline: false }, ignore);
   }
 
   /** Lets running work end. A fake clock stands still; the real one may leave 0 ms timers. */
   settle(done: () => void): Cancel {
-    return this.begin({ untilStopped: true }, done);
+    return this.begin({ kind: 'settling' }, done);
   }
 
   onUninstalled(): void {
@@ -85,53 +97,76 @@ export class WaitClock implements Clock {
     activity.report(-Infinity);
   }
 
-  private begin(kind: Pick<Sleep, 'pause' | 'untilStopped'>, onEnd: () => void): Cancel {
+  private pause(pause: Pause, hasDeadline: boolean, wake: () => void): Cancel {
+    this.unseen.endAttempt();
+    if (pause.eager) {
+      this.dom ??= watchDom(() => this.onDomChange());
+      this.dom?.skip();
+    }
+    return this.begin({ kind: 'pause', pause, hasDeadline }, () => {
+      this.unseen.beginAttempt();
+      wake();
+    });
+  }
+
+  private begin(sleep: Sleep, onEnd: () => void): Cancel {
     const stop = (): void => {
-      this.current = undefined;
+      this.sleeping = undefined;
       this.cancel();
     };
+    const end = (): void => {
+      stop();
+      onEnd();
+    };
     this.chooseClock();
-    this.current = { ...kind, start: this.elapsed(), end: () => (stop(), onEnd()) };
+    this.sleeping = { sleep, start: this.elapsed(), end };
     this.schedule();
     return stop;
   }
 
   private schedule(): void {
-    const sleep = this.current;
-    if (!sleep) return;
+    if (!this.sleeping) return;
     this.cancel();
-    this.cancel = this.fake?.begin(sleep) ?? this.sleepForReal(sleep);
+    this.cancel = this.fake?.begin(this.sleeping) ?? this.sleepOnRealClock(this.sleeping);
   }
 
-  private sleepForReal({ pause, untilStopped, start, end }: Sleep): Cancel {
-    if (untilStopped) return whenStopped(end, { orIdle: true });
-    const left = this.settings.lenient ? Infinity : this.realTimeLeft();
-    if (!pause) {
-      // The caller may install fake timers next. With no deadline, only the work keeps Node alive.
-      const cancels = [soon(() => this.onActivity(Infinity))];
-      if (left < Infinity) cancels.push(afterAtLeast(left, end));
-      return () => cancels.forEach((cancel) => cancel());
-    }
-    if (this.settings.isCounted) return after(Math.floor(pause.ms), end);
-    const early = pause.eager ? this.news.delay() : Infinity;
+  private sleepOnRealClock({ sleep, start, end }: Sleeping): Cancel {
+    if (sleep.kind === 'settling') return whenStopped(end, { orIdle: true });
+    const timeLeft = sleep.hasDeadline ? this.realTimeLeft() : Infinity;
+    if (sleep.kind === 'asyncWork') return this.awaitWorkOnRealClock(timeLeft, end);
+    const { pause } = sleep;
+    const early = pause.eager ? this.unseen.delay() : Infinity;
     if (early === 0) return soon(end);
     const until = Math.min(start + pause.ms, pause.holdUntil ?? Infinity);
-    const ms = Math.min(until - this.elapsed(), left);
+    const ms = Math.min(until - this.elapsed(), timeLeft);
     return early < ms ? after(early, end) : afterAtLeast(ms, end);
   }
 
+  private awaitWorkOnRealClock(timeLeft: number, giveUp: () => void): Cancel {
+    // The caller may install fake timers next.
+    const stopCheck = soon(() => this.onActivity(Infinity));
+    // With no deadline, only the work keeps Node alive.
+    const stopDeadline = timeLeft < Infinity ? afterAtLeast(timeLeft, giveUp) : ignore;
+    return () => {
+      stopCheck();
+      stopDeadline();
+    };
+  }
+
   private onDomChange(): void {
-    this.news.onDomChange(!!this.current?.pause);
+    this.unseen.onDomChange(this.sleeping?.sleep.kind === 'pause');
     this.onActivity(Infinity);
   }
 
+  /** A fake clock's loop finds out for itself. */
   private onActivity(oldestId: number): void {
-    this.news.onActivity(oldestId);
-    if (this.fake || !this.current) return;
-    const { pause, end } = this.current;
-    if (pause?.eager && this.news.delay() === 0) return end();
+    this.unseen.onActivity(oldestId);
+    if (this.fake || !this.sleeping) return;
+    const { sleep, end } = this.sleeping;
+    const isEager = sleep.kind === 'pause' && sleep.pause.eager;
+    if (isEager && this.unseen.delay() === 0) return end();
     this.chooseClock();
-    if (this.fake || pause?.eager) this.schedule();
+    if (this.fake || isEager) this.schedule();
   }
 
   /** A wait that has left a fake clock still gets its real time. */
@@ -146,8 +181,8 @@ export class WaitClock implements Clock {
     if (clock === this.fake?.clock) return;
     elapsed ??= Math.floor(this.elapsed());
     this.fake?.leave();
-    this.fake = clock && new FakeWait(clock, this);
-    this.origin = (clock?.now() ?? now()) - elapsed;
+    this.fake = clock && new FakeWait(clock, this, elapsed);
+    this.realOrigin = now() - elapsed;
     this.wasFake = true;
   }
 }

@@ -1,7 +1,7 @@
 /** Undoes whatever was scheduled. Safe to call twice, or after the callback has run. */
 export type Cancel = () => void;
 
-/** The gap between two attempts. The deadline always cuts it short. */
+/** The gap between two attempts. */
 export interface Pause {
   /** The length that was asked for. */
   ms: number;
@@ -17,11 +17,10 @@ export interface Clock {
   elapsed(): number;
   /** Whether the wait's time is up. */
   expired(): boolean;
+  /** The deadline cuts the pause short. */
   sleep(pause: Pause, wake: () => void): Cancel;
   /** Keeps time running during async work, and calls back one turn after it is up. */
   watchDeadline(giveUp: () => void): Cancel;
-  /** Calls back in a real timer of 0 ms. */
-  defer(done: () => void): Cancel;
   /** Calls back after one turn of the event loop, timers included. */
   turn(done: () => void): Cancel;
 }

@@ -1,6 +1,7 @@
+import { untilDeadline, type Cadence } from './cadence';
 import { checkTime } from './checks';
 import type { Clock, Pause } from './clock';
-import type { Callback, Settings } from './options';
+import type { AttemptContext, Callback, Settings } from './options';
 import { ask, outcomeOf, unwrap, type Reviewer } from './outcome';
 import { step, type Outcome, type Steps } from './steps';
 import { throwIfAborted } from './suspend';
@@ -8,10 +9,8 @@ import { throwIfAborted } from './suspend';
 /** What to try, when to try it and what counts as success. The clock knows when to stop. */
 export interface Plan<T> extends Settings {
   callback: Callback<T>;
-  /** Make the first attempt in a timer of 0 ms. */
-  deferFirst?: boolean;
-  /** The time is not up before this many attempts were made, and the last is like any other. */
-  minAttempts?: number;
+  /** By default, `untilDeadline`. */
+  cadence?: Cadence;
   /** Any failure ends the wait. */
   failFast?: boolean;
   beginAttempt?(): Attempt;
@@ -58,15 +57,14 @@ export function* retry<T>(
   signal: AbortSignal,
   progress: Progress,
 ): Steps<Ending<T>> {
-  const sleep = (pause: Pause): Steps<void> => step((end) => clock.sleep(pause, end));
+  const { cadence = untilDeadline(clock) } = plan;
+  const sleep = (pause: Pause): Steps<void> => step((end) => cadence.sleep(pause, end));
 
-  if (plan.deferFirst) yield* step((end) => clock.defer(end));
+  if (cadence.beforeFirst) yield* cadence.beforeFirst();
   if (plan.delay > 0) yield* sleep({ ms: plan.delay, eager: false });
 
   for (let attempt = progress.attempts + 1, delay = 0; ; attempt++) {
-    const isLast = attempt >= (plan.minAttempts ?? 1) && clock.expired();
-    // After a stall, timers that came due before the deadline have yet to run.
-    if (isLast && attempt > 1 && !plan.minAttempts) yield* step((end) => clock.turn(end));
+    const isLast = yield* cadence.isLast(attempt);
     throwIfAborted(signal);
 
     const startedAt = clock.elapsed();
@@ -75,7 +73,11 @@ export function* retry<T>(
     progress.inFlight = true;
     const call = (): T | PromiseLike<T> => plan.callback(context);
     const around = plan.beginAttempt?.();
-    const outcome = yield* outcomeOf<T>(() => (around ? around.run(call) : call()), clock, around);
+    const outcome = yield* outcomeOf<T>(
+      () => (around ? around.run(call) : call()),
+      cadence,
+      around,
+    );
     throwIfAborted(signal);
     if (!outcome) return { defeat: 'timeout' };
     progress.inFlight = false;
@@ -83,7 +85,8 @@ export function* retry<T>(
     let holdUntil: number | undefined;
     if ('value' in outcome && accepts(plan, outcome.value)) {
       if (plan.stableFor === 0) return outcome;
-      holdUntil = (progress.passingSince ??= clock.elapsed()) + plan.stableFor;
+      progress.passingSince ??= clock.elapsed();
+      holdUntil = progress.passingSince + plan.stableFor;
       if (startedAt >= holdUntil) return outcome;
     } else {
       progress.passingSince = undefined;
@@ -95,7 +98,12 @@ export function* retry<T>(
     if (attempt === plan.maxAttempts) return { defeat: 'maxAttempts' };
 
     const failure = holdUntil === undefined ? outcome : undefined;
-    delay = yield* prepareRetry(plan, clock, attempt, failure);
+    delay = yield* prepareRetry(
+      plan,
+      cadence,
+      { attempt, elapsed: Math.floor(clock.elapsed()) },
+      failure,
+    );
     yield* sleep({ ms: delay, eager: plan.eager, holdUntil });
   }
 }
@@ -103,14 +111,13 @@ export function* retry<T>(
 /** Works out the next delay and tells `onRetry`. The deadline bounds both. */
 function* prepareRetry<T>(
   { interval, onRetry }: Plan<T>,
-  clock: Clock,
-  attempt: number,
+  cadence: Cadence,
+  { attempt, elapsed }: Pick<AttemptContext, 'attempt' | 'elapsed'>,
   failure: Outcome | undefined,
 ): Steps<number> {
   function* call(option: () => unknown): Steps<unknown> {
-    return unwrap((yield* outcomeOf(option, clock)) ?? { value: 0 });
+    return unwrap((yield* outcomeOf(option, cadence)) ?? { value: 0 });
   }
-  const elapsed = Math.floor(clock.elapsed());
   const delay =
     typeof interval === 'number'
       ? interval

@@ -1,5 +1,6 @@
 // The rest of src imports the core through this file, which is built as the one shared chunk.
 export * from './backoff';
+export * from './cadence';
 export * from './checks';
 export type { Cancel, Clock, Pause } from './clock';
 export * from './eager-budget';

@@ -88,10 +88,11 @@ export interface WaitOptions<T = unknown> {
    */
   stableFor?: Milliseconds | undefined;
   /**
-   * If false, never move a fake clock, and time the wait on the real one.
+   * With `'realTime'`, a fake clock keeps step with the real one and never jumps. If false, it is
+   * never moved, and the wait is timed on the real one.
    * @defaultValue true
    */
-  advanceTimers?: boolean | undefined;
+  advanceTimers?: boolean | 'realTime' | undefined;
   /**
    * Under fake timers, how long to listen for real events before the fake clock jumps. Work that
    * is owed a result holds the clock for this long too, and for at least 1000 ms.
@@ -110,7 +111,7 @@ export interface Settings extends WaitOptions {
   delay: number;
   maxAttempts?: number;
   stableFor: number;
-  advanceTimers: boolean;
+  advanceTimers: boolean | 'realTime';
   realTimeout: number;
 }
 
@@ -140,7 +141,10 @@ export const WAIT_CHECKS: Checks<Settings> = {
   onRetry: checkFunction,
   onTimeout: checkFunction,
   stableFor: checkTime,
-  advanceTimers: checkBoolean,
+  advanceTimers: typeCheck(
+    '"realTime", true or false',
+    (how) => typeof how === 'boolean' || how === 'realTime',
+  ),
   realTimeout: checkTime,
   wrapper: checkFunction,
 };

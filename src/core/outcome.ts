@@ -1,4 +1,5 @@
-import type { Clock } from './clock';
+import type { Cadence } from './cadence';
+import type { Cancel } from './clock';
 import { step, type Outcome, type Steps } from './steps';
 import { NativePromise, ignore, isThenable } from './values';
 
@@ -38,7 +39,7 @@ export interface Reviewer {
 /** Calls `work` and awaits it. Gives `undefined` if the wait's time runs out first. */
 export function* outcomeOf<T>(
   work: () => T | PromiseLike<T>,
-  clock: Pick<Clock, 'watchDeadline'>,
+  cadence: Pick<Cadence, 'watchWork'>,
   reviewer?: Reviewer,
 ): Steps<Outcome<T> | undefined> {
   let outcome: Outcome<T> | undefined;
@@ -52,17 +53,21 @@ export function* outcomeOf<T>(
     try {
       yield* step((done) => {
         onSettled = done;
-        return clock.watchDeadline(done);
+        return cadence.watchWork(done);
       });
     } finally {
       if (!outcome) reviewer?.abandon(settled);
     }
   }
-  // wait-for-expect takes one promise hop more for a plain value and for a rejection.
-  if (outcome && isAsync === 'error' in outcome) {
-    yield* step((done) => (void NativePromise.resolve().then(done), ignore));
-  }
+  // As in wait-for-expect, a plain value and a rejection take one promise hop more. So no wait
+  // passes inside the call that starts it.
+  if (outcome && (isAsync ? 'error' in outcome : 'value' in outcome)) yield* step(promiseHop);
   return outcome;
+}
+
+function promiseHop(done: () => void): Cancel {
+  void NativePromise.resolve().then(done);
+  return ignore;
 }
 
 /** Asks a yes-or-no option. A promise is refused, as it would always read as yes. */

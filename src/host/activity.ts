@@ -57,9 +57,9 @@ class Activity {
     });
   }
 
-  /** All that is running, owed or listening. */
-  pending(): Work[] {
-    return this.recorder.pending();
+  /** The work that is pending at this moment. */
+  read(): Work[] {
+    return this.recorder.read();
   }
 
   private onCallback(asyncId: number | undefined, chain: Chain | undefined): void {

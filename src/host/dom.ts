@@ -12,7 +12,9 @@ export function watchDom(onChange: () => void): DomWatch | undefined {
   const { document } = globalThis as { document?: Document };
   if (!document) return undefined;
   try {
-    const observer = new (Observer ?? document.defaultView!.MutationObserver)(onChange);
+    const DomObserver = Observer ?? document.defaultView?.MutationObserver;
+    if (!DomObserver) return undefined;
+    const observer = new DomObserver(onChange);
     observer.observe(document, {
       subtree: true,
       childList: true,

@@ -46,6 +46,6 @@ export class FetchConnections {
   read(): IoWork[] {
     if (!this.newest) return [];
     const silentFor = this.newest.silence.length();
-    return [{ kind: 'request', name: 'a fetch', isOwed: true, silentFor }];
+    return [{ kind: 'request', state: 'owed', name: 'a fetch', silentFor, hasOwnClock: false }];
   }
 }

@@ -15,7 +15,7 @@ function timeWithoutStalls(): number {
 
 /** The time since the last sign of life of a request, a socket or a child. */
 export class Silence {
-  /** Unset while the work is idle, as its next start is seen only when a wait looks. */
+  /** Unset while the work is idle, as its next start is seen only when a wait reads it. */
   private since: number | undefined = timeWithoutStalls();
 
   restart(): void {
@@ -49,8 +49,11 @@ export class Chain {
     return this.hasRunOut;
   }
 
-  charge(ms: number, limit: number): void {
-    this.held += ms;
-    this.hasRunOut = this.held >= limit;
+  /** A chain pays once, however many of its timers are pending. */
+  static charge(chains: readonly Chain[], ms: number, limit: number): void {
+    for (const chain of new Set(chains)) {
+      chain.held += ms;
+      chain.hasRunOut = chain.held >= limit;
+    }
   }
 }

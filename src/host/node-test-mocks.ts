@@ -1,4 +1,5 @@
 import { builtin } from './modules';
+import { symbolField } from './symbol-field';
 
 type TimeoutClass = new (
   run: () => void,
@@ -8,6 +9,16 @@ type TimeoutClass = new (
   isRefed: true,
 ) => NodeJS.Timeout;
 
+/** A socket makes its timer without `node:timers`. */
+function findTimeoutClass(): TimeoutClass | undefined {
+  const net = builtin('net');
+  if (!net) return undefined;
+  const socket = new net.Socket().setTimeout(1);
+  const timer = symbolField<object>(socket, 'timeout');
+  socket.destroy();
+  return timer?.constructor as TimeoutClass | undefined;
+}
+
 /**
  * node:test's `mock.timers` replaces `node:timers` with bound functions, and hides the originals.
  * If it has, this gives real timers by ways that it leaves alone.
@@ -16,13 +27,9 @@ export function timersBehindMocks(): object | undefined {
   const timers = builtin('timers');
   const mocked = [timers?.setTimeout, timers?.setImmediate];
   if (!mocked.some((start) => start?.name.startsWith('bound #'))) return undefined;
-  const socket = new (builtin('net')!.Socket)().setTimeout(1);
-  const key = Object.getOwnPropertySymbols(socket).find(
-    ({ description }) => description === 'timeout',
-  );
-  const Timeout = (Reflect.get(socket, key!) as object).constructor as TimeoutClass;
-  socket.destroy();
-  const { scheduler } = builtin('timers/promises')!;
+  const Timeout = findTimeoutClass();
+  const scheduler = builtin('timers/promises')?.scheduler;
+  if (!Timeout || !scheduler) return undefined;
   return {
     setTimeout: (run: () => void, ms: number) =>
       new Timeout(run, ms, undefined, false, true).refresh(),
@@ -32,6 +39,8 @@ export function timersBehindMocks(): object | undefined {
       void scheduler.yield().then(() => handle.isCleared || run());
       return handle;
     },
-    clearImmediate: (handle: { isCleared: boolean }) => (handle.isCleared = true),
+    clearImmediate(handle: { isCleared: boolean }) {
+      handle.isCleared = true;
+    },
   };
 }

@@ -4,26 +4,25 @@ import { builtin } from './modules';
 import { timersBehindMocks } from './node-test-mocks';
 import { shared } from './shared';
 
-type Host = Pick<
-  typeof globalThis,
-  'setTimeout' | 'clearTimeout' | 'setImmediate' | 'clearImmediate' | 'Date'
->;
+/** A browser has no immediates. */
+type Host = Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> &
+  Partial<Pick<typeof globalThis, 'setImmediate' | 'clearImmediate'>>;
 
 /** Outside Jest, Sinon fakes `node:timers` as well, but keeps each original on its clock. */
-function unfaked<Name extends keyof Host>(host: Partial<Host>, name: Name): Host[Name] | undefined {
-  const current = host[name] as (Host[Name] & { clock?: Record<string, Host[Name]> }) | undefined;
-  return current?.clock?.[`_${name}`] ?? current;
+function unfaked<Owner, Name extends keyof Owner & string>(owner: Owner, name: Name): Owner[Name] {
+  const { clock } = (owner[name] ?? {}) as { clock?: Record<string, Owner[Name]> };
+  return clock?.[`_${name}`] ?? owner[name];
 }
 
 function monotonicTime(): () => number {
   const source = builtin('perf_hooks')?.performance ?? performance;
   // Mocks go on the instance. A wholly fake `performance` has no prototype.
   const original = (Object.getPrototypeOf(source) as Partial<Performance> | null)?.now;
-  return original?.bind(source) ?? unfaked(globalThis, 'Date')!.now;
+  return original?.bind(source) ?? unfaked(globalThis, 'Date').now;
 }
 
-const host: Partial<Host> = timersBehindMocks() ?? builtin('timers') ?? globalThis;
-const setTimeout = unfaked(host, 'setTimeout')!;
+const host: Host = (timersBehindMocks() as Host | undefined) ?? builtin('timers') ?? globalThis;
+const setTimeout = unfaked(host, 'setTimeout');
 const setImmediate = unfaked(host, 'setImmediate');
 const clearImmediate = unfaked(host, 'clearImmediate');
 
@@ -39,7 +38,7 @@ function own<Handle>(start: () => Handle): Handle {
 
 const timers: Timers<NodeJS.Timeout> = {
   setTimeout: (callback, ms) => own(() => setTimeout(callback, ms)),
-  clearTimeout: unfaked(host, 'clearTimeout')!,
+  clearTimeout: unfaked(host, 'clearTimeout'),
 };
 
 export const now: () => number = monotonicTime();
@@ -62,14 +61,24 @@ export function soon(callback: () => void): Cancel {
 
 /** Calls back once promises, ready I/O and every timer of 0 ms have run. */
 export function turn(callback: () => void): Cancel {
-  let cancel = after(0, () => (cancel = soon(callback)));
+  let cancel = after(0, () => {
+    cancel = soon(callback);
+  });
   return () => cancel();
 }
 
 /** A timer of 0 ms. The loop is kept turning, as it would sleep past the moment that one is due. */
 export function nextTimer(callback: () => void): Cancel {
-  const keepTurning = (): void => void (stopTurning = soon(keepTurning));
   let stopTurning = soon(keepTurning);
-  const stopTimer = after(0, () => (stopTurning(), callback()));
-  return () => (stopTurning(), stopTimer());
+  function keepTurning(): void {
+    stopTurning = soon(keepTurning);
+  }
+  const stopTimer = after(0, () => {
+    stopTurning();
+    callback();
+  });
+  return () => {
+    stopTurning();
+    stopTimer();
+  };
 }

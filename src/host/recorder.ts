@@ -1,4 +1,4 @@
-// Notes each resource as it starts and calls back, and reads the notes when a wait looks.
+// Notes each resource as it starts and calls back, and reads the notes for a wait.
 import type { Cancel } from '../core';
 import { unlessFaulty } from './faults';
 import { FetchConnections } from './fetch-work';
@@ -63,8 +63,8 @@ export class Recorder implements Observer {
     this.chain = undefined;
   }
 
-  /** All that is running, owed or listening. */
-  pending(): Work[] {
+  /** The work that is pending at this moment. */
+  read(): Work[] {
     this.sweep();
     const notes = [...this.notes.values()];
     unlessFaulty(() => SocketNote.pair(notes.filter((note) => note instanceof SocketNote)));

@@ -60,7 +60,7 @@ function endIfSynchronous(job: Resource, run: Run, note: RequestNote): void {
 
 function owed(kind: IoWork['kind'], type: string, silence: Silence): IoWork {
   const name = NODE_TYPES.get(type) ?? `a ${type.split(/[:.]/)[0]} request`;
-  return { kind, name, isOwed: true, silentFor: silence.length() };
+  return { kind, state: 'owed', name, silentFor: silence.length(), hasOwnClock: kind === 'child' };
 }
 
 /** Work that calls back once. */

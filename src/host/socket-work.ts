@@ -3,6 +3,7 @@ import { Silence } from './hold';
 import { nodeGlobal } from './modules';
 import { OwnWeakMap, OwnWeakRef } from './realm';
 import { isClosed } from './request-work';
+import { symbolField } from './symbol-field';
 import type { IoWork, Note } from './work';
 
 interface Address {
@@ -74,8 +75,7 @@ export function notePipeConnect(request: Address, socket: SocketNote): Note {
 }
 
 function ownerOf(handle: SocketHandle): NodeSocket | undefined {
-  const key = Object.getOwnPropertySymbols(handle).find((k) => k.description === 'owner_symbol');
-  return key && (Reflect.get(handle, key) as NodeSocket | undefined);
+  return symbolField(handle, 'owner_symbol');
 }
 
 function format({ address, port }: Address): string {
@@ -151,20 +151,21 @@ export class SocketNote implements Note {
     if (!socket || !handle || (handle.fd >= 0 && handle.fd <= 2)) return undefined;
     this.countBytes();
     if (socket.peer) return socket === this ? this.inTransitTo(socket.peer) : undefined;
-    if (!socket.ends && ownerOf(handle)?.connecting) return this.work('a new connection', true);
+    if (!socket.ends && ownerOf(handle)?.connecting) return this.work('owed', 'a new connection');
     if (this.isInherited) return undefined;
     const isOwed = this.bytesWritten > this.writtenAtLastRead;
-    return isOwed || handle.hasRef?.() ? this.work(socket.name(), isOwed) : undefined;
+    const unasked = handle.hasRef?.() ? 'listening' : 'idle';
+    return { ...this.work(isOwed ? 'owed' : unasked, socket.name()), hasOwnClock: true };
   }
 
   private inTransitTo(peer: SocketNote): IoWork | undefined {
     if (this.isInherited || peer.isClosed()) return undefined;
     peer.countBytes();
-    return this.bytesWritten > peer.bytesRead ? this.work(this.name(), true) : undefined;
+    return this.bytesWritten > peer.bytesRead ? this.work('owed', this.name()) : undefined;
   }
 
-  private work(name: string, isOwed: boolean): IoWork {
-    return { kind: 'socket', name, isOwed, silentFor: this.silence.length() };
+  private work(state: IoWork['state'], name: string): IoWork {
+    return { kind: 'socket', state, name, silentFor: this.silence.length(), hasOwnClock: false };
   }
 
   private name(): string {

@@ -15,7 +15,6 @@ export interface NodeTimer {
   hasRef(): boolean;
 }
 
-const RUNNING = 'a chain of immediates or 0 ms timers';
 const SandboxFunction = Function;
 const NodeFunction = nodeGlobal.Function;
 
@@ -44,7 +43,7 @@ export function noteTimer(timer: NodeTimer, chain: Chain): Note | undefined {
 class TimerNote implements Note {
   private readonly timer: WeakRef<NodeTimer>;
   private readonly delay: number;
-  private readonly due: { at: number };
+  private readonly dueAt: number;
 
   constructor(
     timer: NodeTimer,
@@ -54,7 +53,7 @@ class TimerNote implements Note {
     this.timer = new OwnWeakRef(timer);
     this.delay = timer._idleTimeout ?? 0;
     // Node rounds the start down to a whole millisecond.
-    this.due = { at: now() + this.delay - 1 };
+    this.dueAt = now() + this.delay - 1;
   }
 
   isOver(): boolean {
@@ -62,11 +61,24 @@ class TimerNote implements Note {
   }
 
   read(): TimerWork | undefined {
-    const { chain, delay, due } = this;
-    if (this.isInterval || !this.timer.deref()?.hasRef()) return undefined;
-    if (delay <= 1) return { kind: 'timer', name: RUNNING, chain };
-    return { kind: 'timer', name: `a real timer of ${delay} ms`, chain, due };
+    if (this.isInterval) return undefined;
+    const { chain, delay } = this;
+    const isRefed = this.timer.deref()?.hasRef();
+    if (delay <= 1) return isRefed ? running(this, chain) : undefined;
+    return {
+      kind: 'timer',
+      state: isRefed ? 'owed' : 'idle',
+      name: `a real timer of ${delay} ms`,
+      chain,
+      dueIn: this.dueAt - now(),
+      identity: this,
+    };
   }
+}
+
+function running(identity: object, chain: Chain): TimerWork {
+  const name = 'a chain of immediates or 0 ms timers';
+  return { kind: 'timer', state: 'running', name, chain, identity };
 }
 
 interface Queued {
@@ -107,8 +119,7 @@ export class Immediates {
     const pending: TimerWork[] = [];
     for (let queued = this.first; queued; queued = queued.next) {
       queued.chain ??= new Chain();
-      if (queued.immediate.hasRef())
-        pending.push({ kind: 'timer', name: RUNNING, chain: queued.chain });
+      if (queued.immediate.hasRef()) pending.push(running(queued, queued.chain));
     }
     return pending;
   }

@@ -1,24 +1,30 @@
 import type { Chain } from './hold';
 
-/** A pending real timer or immediate, at the moment that a wait looks. */
+/** A pending real timer or immediate, at the moment that a wait reads it. */
 export interface TimerWork {
   readonly kind: 'timer';
+  /** An immediate or a 0 ms timer is running. An unref'd timer, as Node's own are, is idle. */
+  readonly state: 'running' | 'owed' | 'idle';
   /** For a hint, as in "a real timer of 20 ms". */
   readonly name: string;
   readonly chain: Chain;
-  /** Unset for an immediate or a 0 ms timer. The same object for as long as the timer is pending. */
-  readonly due?: { readonly at: number };
+  /** In real ms. Unset while running. */
+  readonly dueIn?: number;
+  /** The same object for as long as the timer is pending. */
+  readonly identity: object;
 }
 
 /** Work that may call back at any moment. */
 export interface IoWork {
   readonly kind: 'request' | 'socket' | 'child';
+  /** Listening for what another process may send unasked, or idle, if that is unref'd. */
+  readonly state: 'owed' | 'listening' | 'idle';
   /** For a hint, as in "a bcrypt request". */
   readonly name: string;
-  /** False for an idle connection to another process, on which something may come unasked. */
-  readonly isOwed: boolean;
   /** Real ms since its last sign of life. */
   readonly silentFor: number;
+  /** Whether it leads to another process or thread, whose timers no jump moves. */
+  readonly hasOwnClock: boolean;
 }
 
 export type Work = TimerWork | IoWork;
@@ -31,6 +37,6 @@ export interface Note {
   onCallback?(): void;
   /** Whether nothing more will run under this id. Runs in the hook. Once true, it stays so. */
   isOver(asyncId: number): boolean;
-  /** Runs when a wait looks. Gives `undefined` while nothing is to be expected of the resource. */
+  /** Runs for a wait. Gives `undefined` while nothing is to be expected of the resource. */
   read(): Work | undefined;
 }

@@ -24,19 +24,23 @@ let transition: Transition | undefined;
 let moving: Promise<unknown> | undefined;
 
 export function trackMove(move: unknown): Promise<unknown> {
-  return (moving = NativePromise.resolve(move));
+  moving = NativePromise.resolve(move);
+  return moving;
 }
 
 function beginTransition(): Transition {
   let resolve: () => void = ignore;
   const current: Transition = {
-    ended: new NativePromise((end) => (resolve = end)),
+    ended: new NativePromise((end) => {
+      resolve = end;
+    }),
     end() {
       if (transition === current) transition = undefined;
       resolve();
     },
   };
-  return (transition = current);
+  transition = current;
+  return current;
 }
 
 /** A wrapper that hangs must not block the tests that follow, so it is given up on in time. */
@@ -53,7 +57,8 @@ async function runIn(current: Scope, run: Run): Promise<unknown> {
   try {
     return await run();
   } finally {
-    if (--current.waits === 0) {
+    current.waits--;
+    if (current.waits === 0) {
       if (scope === current) scope = undefined;
       const closing = beginTransition();
       await moving?.catch(ignore);
@@ -70,7 +75,13 @@ function runInNewScope(asyncWrapper: (enter: Run) => unknown, run: Run): Promise
     const enter: Run = () =>
       new NativePromise<void>((leave) => {
         opening.end();
-        scope = { waits: 0, close: () => (leave(), wrapped) };
+        scope = {
+          waits: 0,
+          close() {
+            leave();
+            return wrapped;
+          },
+        };
         isEntered = true;
         runIn(scope, run).then(resolve, reject);
       });

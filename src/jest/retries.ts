@@ -1,4 +1,3 @@
-import type { ClockSettings } from '../clock/fake-wait';
 import { WaitClock } from '../clock/wait-clock';
 import {
   accepts,
@@ -11,7 +10,16 @@ import {
   throwIfAborted,
   whenSettled,
 } from '../core';
-import type { AttemptContext, Defeat, Ending, Outcome, Plan, Progress, Steps } from '../core';
+import type {
+  AttemptContext,
+  Cadence,
+  Defeat,
+  Ending,
+  Outcome,
+  Plan,
+  Progress,
+  Steps,
+} from '../core';
 import { captureContext } from '../host/context';
 import { nodeGlobal } from '../host/modules';
 import { now } from '../host/real-timers';
@@ -24,7 +32,9 @@ import { hints, summary, type Situation } from './report/report';
 import { annotate, pointAt } from './report/stack';
 
 /** Everything that makes one public wait differ from another. */
-export interface WaitPlan<T> extends Plan<T>, ClockSettings {
+export interface WaitPlan<T> extends Omit<Plan<T>, 'cadence'> {
+  /** By default, attempts go on until the deadline. */
+  cadenceOn?(clock: WaitClock): Cadence;
   /** What to reject with. By default, the last error. */
   blame?: Blame;
   /** Resolve with `undefined` in place of the callback's value. */
@@ -105,7 +115,8 @@ export class Retries<T> {
     const { signal } = plan;
     throwIfAborted(signal);
     const unsubscribe = signal && onAbort(signal, () => this.abort(reasonOf(signal)));
-    const first = (this.clock = this.newClock());
+    const first = this.newClock();
+    this.clock = first;
     let clock = first;
     const ledger = new Ledger(plan.callsMatcher ? this.callSite : undefined);
     try {
@@ -141,7 +152,8 @@ export class Retries<T> {
     const callback = integration
       ? (context: AttemptContext) => integration.aroundAttempt(() => plan.callback(context))
       : plan.callback;
-    return retry({ ...plan, callback, ...changes }, clock, this.signal, this.progress);
+    const cadence = plan.cadenceOn?.(clock);
+    return retry({ ...plan, callback, cadence, ...changes }, clock, this.signal, this.progress);
   }
 
   private newClock(): WaitClock {

@@ -1,4 +1,4 @@
-import { isRunning, whenStopped } from '../clock/process-state';
+import { isRunning, whenStopped } from '../clock/survey';
 import { NativePromise, ignore, suspend, unwrap, whenSettled } from '../core';
 import type { Cancel, Outcome, Settings } from '../core';
 import { onTestFileEnd } from '../host/test-file';
@@ -23,7 +23,7 @@ function wrapperOf({ aroundWait }: Integration, signal: AbortSignal): Wrapper {
 /** A wait as its caller sees it: a promise, with wrappers around the retries, that can be stopped. */
 export class Wait<T> implements GuardedWait {
   private readonly retries: Retries<T>;
-  /** From the inside out. */
+  /** From the outside in. */
   private readonly wrappers: Wrapper[];
   private settle: (outcome: Outcome<T>) => void = ignore;
   private stopWatchingFile: Cancel = ignore;
@@ -41,14 +41,14 @@ export class Wait<T> implements GuardedWait {
     const integration = integrationSlot.create?.();
     this.retries = new Retries(plan, callSite, integration);
     this.wrappers = [
-      integration && wrapperOf(integration, this.retries.signal),
       plan.wrapper,
+      integration && wrapperOf(integration, this.retries.signal),
     ].filter((wrapper) => !!wrapper);
   }
 
   start(): void {
     this.stopWatchingFile = onTestFileEnd(() => this.stop());
-    this.run(this.wrappers.length, (outcome) => this.end(outcome));
+    this.run(this.wrappers, (outcome) => this.end(outcome));
   }
 
   stop(error?: Error): void {
@@ -65,22 +65,22 @@ export class Wait<T> implements GuardedWait {
 
   private end(outcome: Outcome<T>): void {
     this.stopWatchingFile();
-    this.settle((this.outcome ??= outcome));
+    this.outcome ??= outcome;
+    this.settle(this.outcome);
   }
 
-  /** Runs the retries inside the first `depth` wrappers. */
-  private run(depth: number, finish: (outcome: Outcome<T>) => void): void {
-    if (depth === 0) this.retries.run(finish);
-    else void whenSettled(() => this.runWrapped(depth), finish);
+  /** Runs the retries inside the wrappers. */
+  private run([outermost, ...inner]: Wrapper[], finish: (outcome: Outcome<T>) => void): void {
+    if (outermost) void whenSettled(() => this.runWrapped(outermost, inner), finish);
+    else this.retries.run(finish);
   }
 
   /** The wait's own outcome stands, whatever the wrapper returns. */
-  private async runWrapped(depth: number): Promise<T> {
-    const wrapper = this.wrappers[depth - 1]!;
+  private async runWrapped(wrapper: Wrapper, inner: Wrapper[]): Promise<T> {
     let result: Promise<T> | undefined;
     try {
       await wrapper(() => {
-        result ??= new NativePromise<Outcome<T>>((end) => this.run(depth - 1, end)).then(unwrap);
+        result ??= new NativePromise<Outcome<T>>((end) => this.run(inner, end)).then(unwrap);
         result.catch(ignore);
         return result;
       });

@@ -84,9 +84,11 @@ export class Poller<T> {
   /** Starts polling, unless it has started. Resolves after the first fetch, even if that fails. */
   async start(): Promise<void> {
     if (this.run) return this.run.firstFetch;
-    const run: Run = (this.run = {});
+    const run: Run = {};
+    this.run = run;
     this.scheduleTick(run);
-    return (run.firstFetch = this.poll(run));
+    run.firstFetch = this.poll(run);
+    return run.firstFetch;
   }
 
   /** Clears every timer. No callback follows, not even for a fetch in flight. */

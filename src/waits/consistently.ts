@@ -4,7 +4,10 @@ import { defaults, withDefaults } from '../jest/defaults';
 import { startWait } from '../jest/start-wait';
 
 /** The options of `consistently`. */
-export interface ConsistentlyOptions extends Pick<WaitOptions, 'interval' | 'signal' | 'message'> {
+export interface ConsistentlyOptions extends Pick<
+  WaitOptions,
+  'interval' | 'signal' | 'message' | 'advanceTimers' | 'realTimeout'
+> {
   /**
    * How long the callback must hold.
    * @defaultValue 200
@@ -17,11 +20,13 @@ const CHECKS = {
   interval: WAIT_CHECKS.interval,
   signal: WAIT_CHECKS.signal,
   message: WAIT_CHECKS.message,
+  advanceTimers: WAIT_CHECKS.advanceTimers,
+  realTimeout: WAIT_CHECKS.realTimeout,
 };
 
 /**
  * Passes if the callback holds all through `duration`, and rejects with its first failure: a
- * throw, a rejection or `false`. Under fake timers it looks after every timer.
+ * throw, a rejection or `false`. Under fake timers it makes an attempt after every timer.
  *
  * @example
  * await consistently(() => expect(send).not.toHaveBeenCalled(), { duration: 500 });

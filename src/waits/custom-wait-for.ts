@@ -1,9 +1,10 @@
-import { BUILT_IN_SETTINGS, checkFunction, checkOptions, mustBe, type Check } from '../core';
+import { BUILT_IN_SETTINGS, WAIT_CHECKS, checkFunction, checkOptions, mustBe } from '../core';
+import type { Check, WaitOptions } from '../core';
 import { timeoutError } from '../jest/report/failure';
 import { startWait } from '../jest/start-wait';
 
-/** The options of `customWaitFor`. Both are non-negative integers. */
-export interface CustomWaitForOptions {
+/** The options of `customWaitFor`. Both times are non-negative integers. */
+export interface CustomWaitForOptions extends Pick<WaitOptions, 'advanceTimers'> {
   /**
    * How long to keep trying, in milliseconds.
    * @defaultValue 1000
@@ -32,15 +33,21 @@ export function customWaitFor<T>(
 ): Promise<T> {
   return startWait(customWaitFor, () => {
     checkFunction(callback, 'callback');
-    const { timeout = 1000, interval = 50 } = checkOptions<CustomWaitForOptions>(options, {
+    const {
+      timeout = 1000,
+      interval = 50,
+      advanceTimers = true,
+    } = checkOptions<CustomWaitForOptions>(options, {
       timeout: checkWholeTime,
       interval: checkWholeTime,
+      advanceTimers: WAIT_CHECKS.advanceTimers,
     });
     return {
       ...BUILT_IN_SETTINGS,
       callback: () => callback(),
       timeout,
       interval,
+      advanceTimers,
       eager: false,
       until: () => true,
       blame: (_, situation, callSite) =>

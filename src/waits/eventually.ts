@@ -15,11 +15,10 @@ import { startWait } from '../jest/start-wait';
 import type { WaitPlan } from '../jest/retries';
 import type { EventuallyMatchers } from './matchers';
 
-/** A link such as `not` in the chain that leads to a matcher, or the matcher itself. */
-interface Link {
-  (...args: unknown[]): unknown;
-  [name: string]: Link;
-}
+type Settles = 'resolves' | 'rejects';
+
+/** What `expect` gives, or a link such as `not` in the chain that leads to a matcher. */
+type Subject = { [Link in Settles | 'not']: Subject };
 
 interface Assertion {
   modifiers: string[];
@@ -72,9 +71,9 @@ export function eventually<T>(
   return matchers([]) as EventuallyMatchers<T>;
 }
 
-function findExpect(): (value: unknown) => Link {
+function findExpect(): (value: unknown) => Subject {
   const expect: unknown = Reflect.get(globalThis, 'expect') ?? jestGlobals().expect;
-  if (typeof expect === 'function') return expect as (value: unknown) => Link;
+  if (typeof expect === 'function') return expect as (value: unknown) => Subject;
   throw new TypeError('eventually needs Jest or a global expect. Without one, use waitFor.');
 }
 
@@ -90,14 +89,15 @@ function plan(
   if (!(name in expect(undefined))) {
     throw new TypeError(`eventually(…).${name} is not a matcher.`);
   }
-  const settles = modifiers.find((modifier) => modifier !== 'not');
+  const settles = modifiers.find((modifier): modifier is Settles => modifier !== 'not');
   const isNegated = modifiers.filter((modifier) => modifier === 'not').length % 2 === 1;
   let hasGivenFunction = false;
   const match = (value: unknown): unknown => {
     hasGivenFunction ||= typeof value === 'function';
-    const subject = settles ? expect(value)[settles]! : expect(value);
+    const subject = settles ? expect(value)[settles] : expect(value);
+    const matchers = isNegated ? subject.not : subject;
     return whenSettled(
-      () => (isNegated ? subject.not! : subject)[name]!(...args),
+      () => Reflect.apply(Reflect.get(matchers, name), matchers, args),
       // The matcher's own stack leads into this package. An error from the getter keeps its stack.
       (outcome) =>
         unwrap(

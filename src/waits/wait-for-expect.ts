@@ -4,6 +4,7 @@ import { defaults, withDefaults, type Defaults } from '../jest/defaults';
 import { blameLastError, lastThrown, type Blame } from '../jest/report/failure';
 import { startWait } from '../jest/start-wait';
 import type { WaitPlan } from '../jest/retries';
+import { dropInCadence } from './drop-in-cadence';
 
 export interface WaitForExpect {
   /** Retries `expectation` until it stops throwing, with the options of `waitFor`. */
@@ -64,17 +65,11 @@ function plan(expectation: () => unknown, second: unknown, third: unknown): Wait
     { until: () => true, ...given },
     { ...fallback, eager: false, realTimeout: Infinity },
   );
-  const retries = typeof settings.interval === 'number' ? settings.timeout / settings.interval : 0;
   return {
     ...settings,
     callback: () => expectation(),
     discardsValue: true,
-    deferFirst: true,
-    lenient: true,
-    minAttempts: 1 + Math.ceil(retries || 0),
-    isCounted:
-      typeof settings.interval === 'number' &&
-      !(settings.eager || settings.delay || settings.stableFor),
+    cadenceOn: (clock) => dropInCadence(settings, clock),
     notes: () => ignored.map((reason) => `Hint: an argument was ignored. ${reason}`),
     blame: blameLastThrown,
   };

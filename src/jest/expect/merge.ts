@@ -2,6 +2,8 @@
 import { typeTag } from '../../core';
 
 type Fields = Record<string, unknown>;
+type Items = Set<unknown>;
+type Entries = Map<unknown, unknown>;
 
 function isPlainObject(value: unknown): value is Fields {
   if (typeTag(value) !== 'Object') return false;
@@ -42,17 +44,23 @@ export function merge(target: unknown, before: unknown, after: unknown): unknown
   }
   if (!target || !before) return after;
   if (typeTag(after) === 'Set') {
-    const [set, old, next] = [target, before, after] as Set<unknown>[];
-    for (const item of old!) if (!next!.has(item)) set!.delete(item);
-    for (const item of next!) if (!old!.has(item)) set!.add(item);
+    mergeSets(target as Items, before as Items, after as Items);
   } else if (typeTag(after) === 'Map') {
-    const [map, old, next] = [target, before, after] as Map<unknown, unknown>[];
-    for (const [key, item] of next!) map!.set(key, merge(map!.get(key), old!.get(key), item));
+    mergeMaps(target as Entries, before as Entries, after as Entries);
   } else if (!isPlainObject(after)) {
     return after;
   }
   mergeFields(target, before, after as object);
   return target;
+}
+
+function mergeSets(target: Items, before: Items, after: Items): void {
+  for (const item of before) if (!after.has(item)) target.delete(item);
+  for (const item of after) if (!before.has(item)) target.add(item);
+}
+
+function mergeMaps(target: Entries, before: Entries, after: Entries): void {
+  for (const [key, item] of after) target.set(key, merge(target.get(key), before.get(key), item));
 }
 
 export function mergeFields(

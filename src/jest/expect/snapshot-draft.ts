@@ -47,16 +47,24 @@ export class SnapshotDraft {
 
   fail(...args: unknown[]): string {
     const key = this.scratch().fail(...args);
-    this.add({ result: 'wrongProperties', replay: (state) => (state.fail(...args), false) });
+    const replay: Replay = (state) => {
+      state.fail(...args);
+      return false;
+    };
+    this.add({ result: 'wrongProperties', replay });
     return key;
   }
 
   fields(): SnapshotState {
     if (this.open) return this.open;
     const [before, after] = [this.scratch(), this.scratch()];
-    const replay: Replay = (state) => (applyChanges(state, before, after), true);
+    const replay: Replay = (state) => {
+      applyChanges(state, before, after);
+      return true;
+    };
     this.add({ result: 'matched', replay, change: { before, after } });
-    return (this.open = after);
+    this.open = after;
+    return after;
   }
 
   /** How many of the attempt's failed calls this run would mend by updating a snapshot. */

@@ -1,6 +1,7 @@
 // The one place that knows jest-circus's private state. Jest 29 gives a setup file no events, and
 // `afterEach` skips concurrent tests, so the moments that matter are read off the state itself.
 import { jestGlobals } from '../../host/modules';
+import { symbolField } from '../../host/symbol-field';
 
 type Fn = (...args: unknown[]) => unknown;
 
@@ -48,10 +49,7 @@ export interface Listener {
 }
 
 function findState(): State | undefined {
-  const key = Object.getOwnPropertySymbols(globalThis).find(
-    (symbol) => symbol.description === 'JEST_STATE_SYMBOL',
-  );
-  const state = key && (Reflect.get(globalThis, key) as Partial<State> | undefined);
+  const state = symbolField<Partial<State>>(globalThis, 'JEST_STATE_SYMBOL');
   const isKnown =
     state?.hasStarted === false &&
     Array.isArray(state.unhandledErrors) &&

@@ -31,5 +31,5 @@ function receivedLine(message: string): string | undefined {
 function headline(message: string): string {
   if (message.startsWith('expect(')) return message.slice(message.lastIndexOf('\n') + 1).trim();
   // A first line that ends in a colon, as those of node:assert do, needs the rest.
-  return /^.*:\s*\n[^]*|^.*/.exec(message)![0];
+  return /^.*:\s*\n/.test(message) ? message : message.replace(/[\r\n][^]*/, '');
 }

@@ -15,10 +15,11 @@ export class History {
     const sighting = this.sightings.get(gist) ?? { firstAt: elapsed, count: 0 };
     sighting.count++;
     this.sightings.set(gist, sighting);
-    if (this.sightings.size <= KEPT_FIRST + KEPT_LAST) return;
-    const [oldestGist, oldest] = [...this.sightings][KEPT_FIRST]!;
-    this.sightings.delete(oldestGist);
-    this.omitted += oldest.count;
+    const inTheMiddle = [...this.sightings].slice(KEPT_FIRST, -KEPT_LAST);
+    for (const [omittedGist, { count }] of inTheMiddle) {
+      this.sightings.delete(omittedGist);
+      this.omitted += count;
+    }
   }
 
   lines(): string[] {

@@ -31,7 +31,7 @@ export function summary({ clock, progress, history }: Situation): string[] {
 /** What may explain the failure. */
 export function hints(situation: Situation, defeat: Defeat): string[] {
   const onTimeout = [unsettledHint, unstableHint, fakeTimerHint, pendingHint];
-  return [...(defeat === 'timeout' ? onTimeout : []), skippedHint]
+  return [otherClockHint, ...(defeat === 'timeout' ? onTimeout : []), skippedHint]
     .map((hint) => hint(situation))
     .flatMap((text) => (text ? [`Hint: ${text}`] : []));
 }
@@ -60,8 +60,16 @@ function pendingHint({ clock }: Situation): string | undefined {
 }
 
 function skippedHint({ clock }: Situation): string | undefined {
-  const names = list(clock.skipped);
+  const names = list(clock.jumpLog.skipped);
   return names && `the fake clock skipped ahead of ${names}. To wait longer, raise realTimeout.`;
+}
+
+function otherClockHint({ clock }: Situation): string | undefined {
+  const names = list(clock.jumpLog.leftBehind());
+  return (
+    names &&
+    `the fake clock jumped, but ${names} kept the real pace. To keep them in step, pass advanceTimers: 'realTime'.`
+  );
 }
 
 function list(names: Iterable<string>): string {

@@ -1,0 +1,118 @@
+// What one wait asks of the fake clock: how far it may go, and when to wake the wait. Pure.
+import type { Pause } from '../core';
+
+/** An eager wait may make an attempt after each of this many fake timers, and earns one more… */
+const FREE_ATTEMPTS = 250;
+/** …in this many fake ms. It also makes one this often, in real ms, while the clock stands still. */
+const ATTEMPT_GAP_MS = 50;
+/** With no timer to aim for, each jump is this share of the time gone by. */
+const EMPTY_JUMP_SHARE = 0.25;
+
+/** Why a wait lets time pass. Without a deadline, it goes on when the wait's time is up. */
+export type Sleep =
+  | { readonly kind: 'pause'; readonly pause: Pause; readonly hasDeadline: boolean }
+  | { readonly kind: 'asyncWork'; readonly hasDeadline: boolean }
+  | { readonly kind: 'settling' };
+
+/** One wait at one moment. Times are in fake ms unless they say otherwise. */
+export interface WaitFacts {
+  /** Unset while the wait's own code runs. */
+  readonly sleep: Sleep | undefined;
+  readonly elapsed: number;
+  /** Until its timeout. Never negative. */
+  readonly timeLeft: number;
+  /** Its fake time is spent, and so is the real time that it gives to real work. */
+  readonly isExpired: boolean;
+  /** It is within its first `realTimeout`. */
+  readonly isListening: boolean;
+  readonly keepsRealPace: boolean;
+  readonly slept: number;
+  readonly realSlept: number;
+  /** How often the clock has woken it. */
+  readonly wakings: number;
+  /** Whether the clock has moved to a timer since it last did. */
+  readonly hasTimerRun: boolean;
+  /** Whether anything has run since its last attempt, and if its budget allows another yet. */
+  readonly activity: 'none' | 'rationed' | 'affordable';
+}
+
+/** What the process has come to, in order. A wait that wakes at one moment would at a later one. */
+const MOMENTS = ['running', 'stopped', 'beforeJump', 'never'] as const;
+export type Moment = (typeof MOMENTS)[number];
+
+export interface Demand {
+  /** Its own code is running, so the clock must not move. */
+  readonly holdsClock: boolean;
+  readonly isListening: boolean;
+  readonly keepsRealPace: boolean;
+  /** Fake ms until it can end. Timers after that are nothing to it. */
+  readonly timeLeft: number;
+  /** How many fake ms the clock may move in one go, for each kind of move. */
+  readonly maxMove: { following: number; toTimer: number; withoutTimer: number };
+  readonly wakeFrom: Moment;
+}
+
+export function wakesAt({ wakeFrom }: Demand, moment: Moment): boolean {
+  return MOMENTS.indexOf(wakeFrom) <= MOMENTS.indexOf(moment);
+}
+
+export function demandOf(wait: WaitFacts): Demand {
+  const { sleep, timeLeft, isListening, keepsRealPace } = wait;
+  if (sleep?.kind === 'pause') return duringPause(wait, sleep.pause, sleep.hasDeadline);
+  // Work that is never given up on may await a fake timer, which it must get, however late.
+  const mayOverrun = sleep?.kind === 'asyncWork' && !sleep.hasDeadline;
+  const isOver = sleep?.kind === 'asyncWork' && sleep.hasDeadline && wait.isExpired;
+  const wakeWhenOver = isOver ? onceStopped(wait) : 'never';
+  return {
+    holdsClock: !sleep,
+    isListening: isListening || mayOverrun,
+    keepsRealPace,
+    timeLeft,
+    maxMove: {
+      following: mayOverrun ? Infinity : timeLeft,
+      toTimer: timeLeft,
+      withoutTimer: timeLeft,
+    },
+    wakeFrom: sleep?.kind === 'settling' ? 'stopped' : wakeWhenOver,
+  };
+}
+
+/** At the real pace, as on real timers, an attempt does not wait for the process to stop. */
+function onceStopped(wait: WaitFacts): Moment {
+  return wait.keepsRealPace ? 'running' : 'stopped';
+}
+
+function duringPause(wait: WaitFacts, pause: Pause, hasDeadline: boolean): Demand {
+  const { elapsed, slept, activity } = wait;
+  const untilStable = Math.ceil((pause.holdUntil ?? Infinity) - elapsed);
+  const timeLeft = Math.max(0, Math.min(wait.timeLeft, untilStable));
+  const untilAttempt = Math.max(0, Math.max(1, Math.ceil(pause.ms)) - slept);
+  const triesEachTimer = pause.eager && wait.wakings < FREE_ATTEMPTS + elapsed / ATTEMPT_GAP_MS;
+  const emptyJump = pause.eager ? Math.ceil(elapsed * EMPTY_JUMP_SHARE) : 0;
+
+  function wakeFrom(): Moment {
+    if (pause.eager && activity === 'affordable') return 'running';
+    // While the fake clock stands still, the wait keeps its cadence on the real one.
+    const realGap = Math.max(pause.ms, wait.timeLeft > 0 ? ATTEMPT_GAP_MS : 1);
+    if (slept === 0 && wait.realSlept >= realGap) return 'running';
+    if (untilAttempt === 0 || (hasDeadline && wait.isExpired)) return onceStopped(wait);
+    // It has come to the end of `stableFor`, or just now to that of its fake time.
+    if (timeLeft === 0 && (slept > 0 || wait.timeLeft > 0)) return onceStopped(wait);
+    if (!triesEachTimer && pause.holdUntil === undefined) return 'never';
+    if (wait.hasTimerRun) return onceStopped(wait);
+    return activity === 'none' ? 'never' : 'beforeJump';
+  }
+
+  return {
+    holdsClock: false,
+    isListening: wait.isListening,
+    keepsRealPace: wait.keepsRealPace,
+    timeLeft,
+    maxMove: {
+      following: Math.min(untilAttempt, timeLeft),
+      toTimer: triesEachTimer ? timeLeft : Math.min(untilAttempt, timeLeft),
+      withoutTimer: Math.min(Math.max(untilAttempt, emptyJump), timeLeft),
+    },
+    wakeFrom: wakeFrom(),
+  };
+}

@@ -1,0 +1,6 @@
+/** Reads a field that its owner keeps under a private symbol. Not for use in the hook. */
+export function symbolField<T>(owner: object | undefined, description: string): T | undefined {
+  const symbols = owner ? Object.getOwnPropertySymbols(owner) : [];
+  const key = symbols.find((symbol) => symbol.description === description);
+  return owner && key && (Reflect.get(owner, key) as T | undefined);
+}

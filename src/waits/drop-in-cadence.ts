@@ -1,0 +1,26 @@
+import type { WaitClock } from '../clock/wait-clock';
+import { step, type Cadence, type Settings } from '../core';
+import { after, nextTimer } from '../host/real-timers';
+
+/**
+ * The cadence of wait-for-expect: each attempt in a timer of its own, a count of attempts in place
+ * of a deadline, and nothing cut short.
+ */
+export function dropInCadence(settings: Settings, clock: WaitClock): Cadence {
+  const { interval, timeout, eager, delay, stableFor } = settings;
+  const isFixed = typeof interval === 'number';
+  const attempts = 1 + Math.ceil((isFixed && timeout / interval) || 0);
+  // With fake time, or with options that the original lacks, the time has to be up as well.
+  const isCountEnough = (): boolean =>
+    isFixed && !eager && !delay && !stableFor && !clock.hasBeenFake();
+  return {
+    beforeFirst: () => step(nextTimer),
+    // eslint-disable-next-line require-yield -- the original takes no step here
+    *isLast(attempt) {
+      return attempt >= attempts && (isCountEnough() || clock.expired());
+    },
+    sleep: (pause, wake) =>
+      isCountEnough() ? after(Math.floor(pause.ms), wake) : clock.sleepPastDeadline(pause, wake),
+    watchWork: () => clock.runPastDeadline(),
+  };
+}
