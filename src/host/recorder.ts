@@ -1,5 +1,6 @@
 // Notes each resource as it starts and calls back, and reads the notes for a wait.
 import type { Cancel } from '../core';
+import { ChildNote, PortNote, withoutLocalPorts } from './child-work';
 import { unlessFaulty } from './faults';
 import { FetchConnections } from './fetch-work';
 import { Chain } from './hold';
@@ -66,7 +67,7 @@ export class Recorder implements Observer {
   /** The work that is pending at this moment. */
   read(): Work[] {
     this.sweep();
-    const notes = [...this.notes.values()];
+    const notes = withoutLocalPorts([...this.notes.values()]);
     unlessFaulty(() => SocketNote.pair(notes.filter((note) => note instanceof SocketNote)));
     const noted = notes.flatMap((note) => unlessFaulty(() => note.read()) ?? []);
     return [...this.immediates.read(), ...noted, ...this.fetches.read()];
@@ -121,6 +122,11 @@ export class Recorder implements Observer {
         // An HTTP agent announces a socket anew, in a wrapper, each time it reuses it.
         this.noteOpen(resource.handle as SocketHandle, (note) => note.onCallback());
         return undefined;
+      case 'PROCESSWRAP':
+      case 'WORKER':
+        return new ChildNote(resource, type === 'WORKER', this.chain ?? new Chain());
+      case 'MESSAGEPORT':
+        return new PortNote(resource);
       case 'PIPECONNECTWRAP': {
         const socket = this.notes.get(triggerId);
         return socket instanceof SocketNote ? notePipeConnect(resource, socket) : undefined;

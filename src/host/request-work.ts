@@ -1,7 +1,9 @@
-// The one place that knows Node's requests, child processes and workers.
+// The one place that knows Node's requests.
+import { collectGarbageSoon } from './collector';
 import { Silence, type Chain } from './hold';
 import { builtin } from './modules';
 import { apply, isArray, OwnMap, OwnWeakRef } from './realm';
+import { ownerOf } from './symbol-field';
 import type { IoWork, Note } from './work';
 
 type Run = (...args: unknown[]) => unknown;
@@ -15,13 +17,15 @@ export interface Resource {
   run?: Run;
 }
 
+/** A file request that is this slow is worth a garbage collection, to see if it was ever sent. */
+const DOUBT_AFTER_MS = 50;
+
 const NAMES: [type: RegExp, name: string][] = [
   [/^(FSREQ|FILEHANDLECLOSEREQ)/, 'a file request'],
   [/^(GET\w+INFOREQ|QUERY)WRAP$/, 'a DNS request'],
   [/^(?!HTTP)\w+REQUEST$/, 'a crypto request'],
   [/^ZLIB$/, 'a zlib request'],
-  [/^PROCESSWRAP$/, 'a child process'],
-  [/^WORKER$/, 'a worker thread'],
+  [/^HTTP2(PING|SETTINGS)$/, 'an HTTP/2 control frame'],
 ];
 
 /** Each of Node's own types of resource, with a name if it owes a result. Any other is an addon's. */
@@ -43,7 +47,6 @@ export function noteRequest(resource: Resource, type: string, chain: Chain): Not
   if (!NODE_TYPES.has(type)) return new RequestNote(resource, type, chain);
   if (!NODE_TYPES.get(type)) return undefined;
   if (type === 'ZLIB') return new ZlibNote(resource, chain);
-  if (resource.hasRef) return new ChildNote(resource, type, chain);
   const note = new RequestNote(resource, type, chain);
   if (resource.run) endIfSynchronous(resource, resource.run, note);
   return note;
@@ -58,9 +61,9 @@ function endIfSynchronous(job: Resource, run: Run, note: RequestNote): void {
   };
 }
 
-function owed(kind: IoWork['kind'], type: string, silence: Silence): IoWork {
+function owed(type: string, silence: Silence): IoWork {
   const name = NODE_TYPES.get(type) ?? `a ${type.split(/[:.]/)[0]} request`;
-  return { kind, state: 'owed', name, silentFor: silence.length(), hasOwnClock: kind === 'child' };
+  return { kind: 'request', state: 'owed', name, silentFor: silence.length(), hasOwnClock: false };
 }
 
 /** Work that calls back once. */
@@ -68,6 +71,7 @@ class RequestNote implements Note {
   private readonly request: WeakRef<Resource>;
   private readonly silence = new Silence();
   private hasCalledBack = false;
+  private isDoubted = false;
 
   constructor(
     request: Resource,
@@ -88,29 +92,12 @@ class RequestNote implements Note {
   }
 
   read(): IoWork {
-    return owed('request', this.type, this.silence);
-  }
-}
-
-/** A child process or a worker. Node closes its handle once it has exited. */
-class ChildNote implements Note {
-  private readonly handle: WeakRef<Resource>;
-  private readonly silence = new Silence();
-
-  constructor(
-    handle: Resource,
-    private readonly type: string,
-    readonly chain: Chain,
-  ) {
-    this.handle = new OwnWeakRef(handle);
-  }
-
-  isOver(): boolean {
-    return isClosed(this.handle.deref());
-  }
-
-  read(): IoWork | undefined {
-    return this.handle.deref()?.hasRef?.() ? owed('child', this.type, this.silence) : undefined;
+    const work = owed(this.type, this.silence);
+    if (this.type === 'FSREQCALLBACK' && work.silentFor > DOUBT_AFTER_MS && !this.isDoubted) {
+      this.isDoubted = true;
+      collectGarbageSoon();
+    }
+    return work;
   }
 }
 
@@ -136,6 +123,9 @@ class ZlibNote implements Note {
   }
 
   read(): IoWork | undefined {
-    return this.handle.deref()?.buffer ? owed('request', 'ZLIB', this.silence) : undefined;
+    const handle = this.handle.deref();
+    // After an error, Node destroys the stream but leaves the input in place.
+    const isBusy = handle?.buffer && !ownerOf<{ destroyed: boolean }>(handle)?.destroyed;
+    return isBusy ? owed('ZLIB', this.silence) : undefined;
   }
 }

@@ -1,9 +1,10 @@
 // The one place that knows the inside of Node's sockets and pipes.
 import { Silence } from './hold';
 import { nodeGlobal } from './modules';
+import { protocolOn } from './protocols';
 import { OwnWeakMap, OwnWeakRef } from './realm';
 import { isClosed } from './request-work';
-import { symbolField } from './symbol-field';
+import { ownerOf } from './symbol-field';
 import type { IoWork, Note } from './work';
 
 interface Address {
@@ -74,10 +75,6 @@ export function notePipeConnect(request: Address, socket: SocketNote): Note {
   };
 }
 
-function ownerOf(handle: SocketHandle): NodeSocket | undefined {
-  return symbolField(handle, 'owner_symbol');
-}
-
 function format({ address, port }: Address): string {
   return `${address?.replace('::ffff:', '')}:${port}`;
 }
@@ -92,6 +89,10 @@ export class SocketNote implements Note {
   private bytesRead = 0;
   private bytesWritten = 0;
   private writtenAtLastRead = 0;
+  /** Nothing was written between the last two reads, so the other end is sending a stream. */
+  private wasLastReadUnasked = false;
+  /** Then it also carries session tickets and the like, which are no stream. */
+  private isUnderTls = false;
   /** It may be an earlier test file's, so it counts only once it writes. */
   private isInherited = false;
   private path?: string;
@@ -125,6 +126,7 @@ export class SocketNote implements Note {
   inherit(): void {
     this.countBytes();
     this.writtenAtLastRead = this.bytesWritten;
+    this.wasLastReadUnasked = false;
     this.isInherited = true;
   }
 
@@ -136,7 +138,10 @@ export class SocketNote implements Note {
   /** Called before a read is handled, so whatever was written so far came first. */
   onCallback(): void {
     this.countBytes();
-    this.parent()?.onCallback();
+    const parent = this.parent();
+    if (!parent) return;
+    parent.isUnderTls = true;
+    parent.onCallback();
   }
 
   /** A handle that is reused takes a new id. */
@@ -151,11 +156,22 @@ export class SocketNote implements Note {
     if (!socket || !handle || (handle.fd >= 0 && handle.fd <= 2)) return undefined;
     this.countBytes();
     if (socket.peer) return socket === this ? this.inTransitTo(socket.peer) : undefined;
-    if (!socket.ends && ownerOf(handle)?.connecting) return this.work('owed', 'a new connection');
+    if (!socket.ends && ownerOf<NodeSocket>(handle)?.connecting) {
+      return this.work('owed', 'a new connection');
+    }
     if (this.isInherited) return undefined;
-    const isOwed = this.bytesWritten > this.writtenAtLastRead;
-    const unasked = handle.hasRef?.() ? 'listening' : 'idle';
-    return { ...this.work(isOwed ? 'owed' : unasked, socket.name()), hasOwnClock: true };
+    return { ...this.work(this.stateOfExchange(handle), socket.name()), hasOwnClock: true };
+  }
+
+  /** Of a connection to another process, whose bottom layer is `handle`. */
+  private stateOfExchange(handle: SocketHandle): IoWork['state'] {
+    const isRefed = !!handle.hasRef?.();
+    const protocol = protocolOn(ownerOf(this.handle.deref() ?? handle), isRefed);
+    if (protocol === 'awaitingReply') return 'owed';
+    const hasWrittenLast = this.bytesWritten > this.writtenAtLastRead;
+    const isStreaming = isRefed && this.wasLastReadUnasked && !this.isUnderTls;
+    if (protocol === 'unknown' && (hasWrittenLast || isStreaming)) return 'owed';
+    return isRefed ? 'listening' : 'idle';
   }
 
   private inTransitTo(peer: SocketNote): IoWork | undefined {
@@ -178,9 +194,12 @@ export class SocketNote implements Note {
     const { bytesRead, bytesWritten } = handle;
     const hasRead = bytesRead !== this.bytesRead;
     const hasWritten = bytesWritten !== this.bytesWritten;
-    if (hasRead) this.writtenAtLastRead = bytesWritten;
+    if (hasRead) {
+      this.wasLastReadUnasked = bytesWritten === this.writtenAtLastRead;
+      this.writtenAtLastRead = bytesWritten;
+    }
     if (hasWritten) this.isInherited = false;
-    if (hasRead || hasWritten) this.silence.restartAtNextReading();
+    if (hasRead || hasWritten) this.silence.restart();
     this.bytesRead = bytesRead;
     this.bytesWritten = bytesWritten;
   }
@@ -206,7 +225,7 @@ export class SocketNote implements Note {
     if (handle.getpeername?.(remote) === 0 && handle.getsockname?.(local) === 0) {
       this.ends = { local: format(local), remote: format(remote) };
     } else {
-      const listenedOn = ownerOf(handle)?.server?._pipeName;
+      const listenedOn = ownerOf<NodeSocket>(handle)?.server?._pipeName;
       if (listenedOn ?? this.path) this.ends = { local: listenedOn, remote: this.path };
     }
     return this.ends;

@@ -4,3 +4,8 @@ export function symbolField<T>(owner: object | undefined, description: string): 
   const key = symbols.find((symbol) => symbol.description === description);
   return owner && key && (Reflect.get(owner, key) as T | undefined);
 }
+
+/** The public object, such as a socket, to which one of Node's handles belongs. */
+export function ownerOf<T>(handle: object): T | undefined {
+  return symbolField<T>(handle, 'owner_symbol');
+}
