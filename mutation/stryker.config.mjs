@@ -27,8 +27,9 @@ export const AREAS = {
     ['src/core/**'],
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
   ),
-  clock: inProcess(
-    ['src/{host,clock}/**'],
+  clock: inProcess(['src/clock/**', 'src/host/hold.ts'], ['clock/*', 'timers/dom-changes']),
+  host: inProcess(
+    ['src/host/**', '!src/host/hold.ts'],
     ['timers/{eager,process-states,fake-timers.node}', 'libraries/*', 'waits/wait-for-expect'],
   ),
   adapter: inProcess(

@@ -4,13 +4,14 @@ import { pbkdf2Sync, randomBytes, webcrypto } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { Resolver, lookup } from 'node:dns/promises';
 import { once } from 'node:events';
+import { close } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as realTimers from 'node:timers';
 import { promisify } from 'node:util';
 import { MessageChannel, Worker } from 'node:worker_threads';
-import { createGzip, gzipSync } from 'node:zlib';
+import { createGunzip, createGzip, gzipSync } from 'node:zlib';
 import { AsyncResource } from 'node:async_hooks';
 import { jest } from '@jest/globals';
 import { configure, consistently, resetDefaults, waitFor, waitForExpect } from '../../src';
@@ -245,6 +246,15 @@ describe.each([false, true])('legacy timers: %s', (legacyFakeTimers) => {
         'an idle zlib stream',
         () => ((stream) => cleanUps.push(() => stream.destroy()))(createGzip()),
       ],
+      [
+        'a gunzip that has failed',
+        () =>
+          ((stream) => once(stream.end('not gzip'), 'error').then(() => stream))(createGunzip()),
+      ],
+      [
+        'a file request with an invalid argument',
+        () => expect(() => close(-1, () => {})).toThrow('fd'),
+      ],
       ['an AsyncResource', () => new AsyncResource('Query')],
       ['a child that could not start', () => promisify(execFile)('/no/such/file').catch(() => {})],
     ])('the clock jumps beside %s', async (_, setUp) => {
@@ -280,6 +290,35 @@ describe.each([false, true])('legacy timers: %s', (legacyFakeTimers) => {
       await consistently(() => nap(0), { duration: 500 });
       expect(moved()).toBe(500);
     });
+  });
+});
+
+describe("beside Node's own timers", () => {
+  beforeEach(() => void jest.useFakeTimers());
+
+  async function hungSocket(timeout: number, onTimeout: () => void) {
+    const { client, close } = await socketPair();
+    cleanUps.push(close);
+    client.setTimeout(timeout, onTimeout);
+  }
+
+  test('a wait that has jumped past one names the remedy', async () => {
+    const timedOut = jest.fn();
+    await hungSocket(HOUR, timedOut);
+    const options = { timeout: 2 * HOUR, realTimeout: 0 };
+    const error = await rejectionOf(waitFor(() => expect(timedOut).toHaveBeenCalled(), options));
+    expect(reportOf(error).at(-1)).toMatch(
+      /a real timer of 3600000 ms kept.*advanceTimers: 'realTime'/,
+    );
+  });
+
+  test('at the real pace, consistently sees it fire', async () => {
+    const timedOut = jest.fn();
+    await hungSocket(100, timedOut);
+    const options = { duration: HOUR, realTimeout: 0, advanceTimers: 'realTime' } as const;
+    await expect(
+      consistently(() => expect(timedOut).not.toHaveBeenCalled(), options),
+    ).rejects.toThrow('not.toHaveBeenCalled');
   });
 });
 

@@ -1,10 +1,13 @@
 // The promise itself: a program has the same outcome under fake timers as under real ones.
+import { spawn } from 'node:child_process';
 import { pbkdf2 } from 'node:crypto';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
+import { Worker } from 'node:worker_threads';
 import fc from 'fast-check';
 import { configure, consistently, waitFor } from '../../src';
 import { nap, realNow, realSleep, realTurn } from '../support/helpers';
@@ -13,6 +16,7 @@ import { nap, realNow, realSleep, realTurn } from '../support/helpers';
 const GAP = 60;
 
 let server: Server;
+let worker: Worker;
 const ACTIONS = {
   hop: () => Promise.resolve(),
   tick: () => new Promise((resolve) => process.nextTick(resolve)),
@@ -20,6 +24,15 @@ const ACTIONS = {
   realImmediate: () => realTurn(),
   read: () => readFile(__filename),
   hash: () => promisify(pbkdf2)('a', 'b', 2000, 8, 'sha256'),
+  worker: () => {
+    worker.postMessage('');
+    // The listener refs the worker's port, as a pool does.
+    return once(worker, 'message');
+  },
+  stream: async () => {
+    const child = spawn('sh', ['-c', 'for n in 1 2 3; do echo $n; sleep 0.001; done']);
+    await Promise.all([text(child.stdout), once(child, 'close')]);
+  },
   request: async () =>
     (await fetch(`http://127.0.0.1:${(server.address() as AddressInfo).port}`)).text(),
 };
@@ -27,10 +40,18 @@ const ACTIONS = {
 beforeAll(async () => {
   server = createServer((_, response) => response.end('ok')).listen(0, '127.0.0.1');
   await once(server, 'listening');
+  const echo =
+    "const port = require('worker_threads').parentPort; port.on('message', () => setTimeout(() => port.postMessage(''), 3));";
+  worker = new Worker(echo, { eval: true });
   await ACTIONS.request();
+  await ACTIONS.worker();
+  worker.unref();
   configure({ realTimeout: 0 });
 });
-afterAll(() => void server.close().closeAllConnections());
+afterAll(() => {
+  server.close().closeAllConnections();
+  return worker.terminate();
+});
 
 /** In each phase, one of three threads wakes from a timer and takes some actions. */
 const programs = fc.record({

@@ -1,5 +1,5 @@
 // The loop that moves a fake clock: observe, decide, act. The rules are in decide.ts.
-import { ignore, type Cancel } from '../core';
+import { NativePromise, ignore, type Cancel } from '../core';
 import { activity } from '../host/activity';
 import { outsideAttempts } from '../host/context';
 import { shared } from '../host/shared';
@@ -39,6 +39,12 @@ interface Observation {
   readonly survey: Survey;
 }
 
+/** How a step ends: with a move of the clock, if any, and then a turn of the real event loop. */
+interface NextTurn {
+  readonly move?: () => void;
+  readonly length: TurnLength;
+}
+
 /** Has an entry for each installed clock on which a wait is under way. */
 const clocks = shared('fakeClockLoops', () => new WeakMap<object, FakeClock>());
 
@@ -58,7 +64,7 @@ export class FakeClock {
   private readonly instantBudget = new InstantBudget(() => [...this.timers.pending()].length);
   /** Once the last one has left, this object is not used again. */
   private readonly waits = new Set<Waiter>();
-  private loop?: Promise<void>;
+  private hasStarted = false;
   /** Set from when the clock begins to follow real time until it jumps. */
   private lag?: Lag;
   /** Set by the attempts before a jump, until the clock jumps or runs a timer, or a wait ends. */
@@ -91,26 +97,34 @@ export class FakeClock {
     };
   }
 
-  /** The test's timers must not run as part of whichever attempt happens to start the loop. */
   start(): void {
-    this.loop ??= outsideAttempts(() => this.run());
+    if (this.hasStarted) return;
+    this.hasStarted = true;
+    // The test's timers must not run as part of whichever attempt happens to start the loop.
+    outsideAttempts(() =>
+      this.takeTurn({ length: 'short' }, () => {
+        // The test's own code has just run, and may have posted a message that has yet to arrive.
+        this.addLag(true);
+        this.loop(true);
+      }),
+    );
   }
 
-  private async run(): Promise<void> {
-    await this.takeTurn('short');
-    // The test's own code has just run, and may have posted a message that has yet to arrive.
-    let hasJustRun = true;
-    this.addLag(hasJustRun);
-    while (this.waits.size > 0 && findInstalledTimers()?.identity === this.identity) {
-      // The test may have turned the clock's own advancing on since the last step.
-      this.timers.pause?.();
-      const observation = this.observe(hasJustRun);
-      const action = decide(observation.facts);
-      await this.act(action, observation, hasJustRun);
-      hasJustRun = this.turns.latest.hasCallbackRun;
-      this.account(action, observation, hasJustRun);
+  /** Goes round by callback, as a promise for each step would cost more than the step. */
+  private loop(hasJustRun: boolean): void {
+    if (this.waits.size === 0) return;
+    if (findInstalledTimers()?.identity !== this.identity) {
+      for (const wait of [...this.waits]) wait.onUninstalled();
+      return;
     }
-    for (const wait of [...this.waits]) wait.onUninstalled();
+    // The test may have turned the clock's own advancing on since the last step.
+    this.timers.pause?.();
+    const observation = this.observe(hasJustRun);
+    const action = decide(observation.facts);
+    this.takeTurn(this.act(action, observation, hasJustRun), () => {
+      this.account(action, observation);
+      this.loop(this.turns.latest.hasCallbackRun);
+    });
   }
 
   private observe(hasJustRun: boolean): Observation {
@@ -139,39 +153,37 @@ export class FakeClock {
     return { facts, next, pending, survey: process };
   }
 
-  private act(action: Action, { next, pending }: Observation, hasJustRun: boolean): Promise<void> {
+  private act(action: Action, { next, pending }: Observation, hasJustRun: boolean): NextTurn {
     for (const wait of this.waits) wait.jumpLog.note(pending, action.kind === 'jump');
     if (action.kind !== 'runDueTimer') this.lag?.noteTimers();
     switch (action.kind) {
       case 'runDueTimer':
         this.instantBudget.spendOn(next);
-        return this.takeTurn('short', () => {
-          this.timers.runNext();
-          activity.report();
-        });
+        return { length: 'short', move: () => this.runDueTimer() };
       case 'wake':
         for (const wait of [...this.waits]) wait.wakeIfDue(action.moment);
         if (action.moment === 'beforeJump') this.hasTriedBeforeJump = true;
-        return this.takeTurn('short');
+        return { length: 'short' };
       case 'standStill':
-        return this.takeTurn(hasJustRun ? 'short' : 'long');
+        return { length: hasJustRun ? 'short' : 'long' };
       case 'followRealTime': {
         const distance = this.startFollowing().take(next, action.atMost);
         // Having moved, the clock may be at a timer or an attempt, which must not wait.
-        return this.takeTurn(distance > 0 ? 'short' : 'long', () => this.move(next, distance));
+        return { length: distance > 0 ? 'short' : 'long', move: () => this.move(next, distance) };
       }
       case 'jump':
         this.lag = undefined;
         this.hasTriedBeforeJump = false;
-        return this.takeTurn('short', () => this.move(next, action.atMost));
+        return { length: 'short', move: () => this.move(next, action.atMost) };
     }
   }
 
   /** Books the real time that a step took. */
-  private account(action: Action, { survey }: Observation, hasJustRun: boolean): void {
-    survey.charge(this.turns.latest.ms);
+  private account(action: Action, { survey }: Observation): void {
+    const { ms, hasCallbackRun } = this.turns.latest;
+    survey.charge(ms);
     if (action.kind === 'standStill' && !this.keepsRealPace()) return;
-    this.addLag(hasJustRun || action.kind === 'wake');
+    this.addLag(hasCallbackRun || action.kind === 'wake');
   }
 
   private addLag(hasRealCodeRun: boolean): void {
@@ -188,6 +200,11 @@ export class FakeClock {
     return this.lag;
   }
 
+  private runDueTimer(): void {
+    this.timers.runNext();
+    activity.report();
+  }
+
   /** Runs the next timer if it is within `distance`, else moves by that much. */
   private move(next: NextTimer | undefined, distance: number): void {
     if (!next || next.dueIn > distance) {
@@ -201,16 +218,19 @@ export class FakeClock {
     if (distance > 0) for (const wait of this.waits) wait.onTimerRun();
   }
 
-  /** A move, if any, and then a turn of the real event loop. */
-  private takeTurn(length: TurnLength, move: () => void = ignore): Promise<void> {
-    const take = (): Promise<void> => this.turns.take(length, () => this.runTestCode(move));
-    const [first] = this.waits;
-    return first?.aroundMove ? this.takeWrapped(first.aroundMove, take) : take();
+  private takeTurn({ length, move = ignore }: NextTurn, done: () => void): void {
+    const take = (end: () => void): void => {
+      this.runTestCode(move);
+      this.turns.take(length, end);
+    };
+    const around = this.waits.values().next().value?.aroundMove;
+    if (around) void this.takeInside(around, take).then(done);
+    else take(done);
   }
 
-  private async takeWrapped(around: AroundMove, take: () => Promise<void>): Promise<void> {
+  private async takeInside(around: AroundMove, take: (end: () => void) => void): Promise<void> {
     try {
-      await around(take);
+      await around(() => new NativePromise(take));
     } catch (error) {
       this.failWaits(error);
     }

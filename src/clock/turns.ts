@@ -1,5 +1,5 @@
 // Gives the real event loop a turn after each step of the fake clock, and times those turns.
-import { NativePromise, ignore, type Cancel } from '../core';
+import { ignore, type Cancel } from '../core';
 import { activity } from '../host/activity';
 import { discountStall } from '../host/hold';
 import { after, now, soon } from '../host/real-timers';
@@ -27,20 +27,18 @@ export class Turns {
   /** Ends the turn under way. Unset once closed, after which no turn schedules anything. */
   private interrupt?: () => void = ignore;
 
-  /** Calls `move`, and then lets the event loop run. */
-  take(length: TurnLength, move: () => void): Promise<void> {
+  /** Lets the event loop run. */
+  take(length: TurnLength, done: () => void): void {
+    if (!this.interrupt) return done();
     const { callbacks } = activity;
-    return new NativePromise((resolve) => {
-      move();
-      if (!this.interrupt) return resolve();
-      const end = (): void => {
-        cancel();
-        this.record(activity.callbacks !== callbacks);
-        resolve();
-      };
-      const cancel = length === 'short' ? soon(end) : rest(end);
-      this.interrupt = end;
-    });
+    const end = (): void => {
+      cancel();
+      this.interrupt = ignore;
+      this.record(activity.callbacks !== callbacks);
+      done();
+    };
+    const cancel = length === 'short' ? soon(end) : rest(end);
+    this.interrupt = end;
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 // The one place that knows Node's child processes, workers and message ports.
+import type { ChildProcess } from 'node:child_process';
 import { Silence, type Chain } from './hold';
 import { OwnWeakRef } from './realm';
 import { isClosed, type Resource } from './request-work';
@@ -15,7 +16,7 @@ function owed(name: string, silence: Silence): IoWork {
 export class ChildNote implements Note {
   private readonly handle: WeakRef<Resource>;
   private readonly silence = new Silence();
-  private hasOutputEnded = false;
+  private endedPipes = 0;
 
   constructor(
     handle: Resource,
@@ -32,18 +33,17 @@ export class ChildNote implements Note {
   read(): IoWork | undefined {
     const handle = this.handle.deref();
     if (!handle?.hasRef?.()) return undefined;
-    if (!this.hasOutputEnded && hasEndedPipe(handle)) {
-      // It is about to exit, which Node hears of a little later.
-      this.hasOutputEnded = true;
-      this.silence.restart();
-    }
+    // One whose output has ended is about to exit, which Node hears of a little later.
+    const endedPipes = countEndedPipes(handle);
+    if (endedPipes > this.endedPipes) this.silence.restart();
+    this.endedPipes = endedPipes;
     return owed(this.isWorker ? WORKER : 'a child process', this.silence);
   }
 }
 
-function hasEndedPipe(handle: Resource): boolean {
-  const child = ownerOf<{ stdio?: ({ readableEnded?: boolean } | null)[] }>(handle);
-  return !!child?.stdio?.some((pipe) => pipe?.readableEnded);
+function countEndedPipes(handle: Resource): number {
+  const { stdout, stderr } = ownerOf<ChildProcess>(handle) ?? {};
+  return [stdout, stderr].filter((pipe) => pipe?.readableEnded).length;
 }
 
 /** A pool leaves its workers unref'd, and refs a port for as long as it waits for a message. */

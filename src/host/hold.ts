@@ -51,6 +51,7 @@ export class Chain {
 
   /** A chain pays once, however many of its timers are pending. */
   static charge(chains: readonly Chain[], ms: number, limit: number): void {
+    if (chains.length === 0) return;
     for (const chain of new Set(chains)) {
       chain.held += ms;
       chain.hasRunOut = chain.held >= limit;

@@ -15,10 +15,14 @@ export type Protocol =
   | 'idleHttp2'
   | 'unknown';
 
+/** Node 20 to 26 fail to import the symbol that they mean to use, and so use the key `undefined`. */
+function http2SessionOn(socket: object | undefined): Http2Session | undefined {
+  const byMistake = (socket as { undefined?: Http2Session } | undefined)?.undefined;
+  return symbolField<Http2Session>(socket, 'kBoundSession') ?? byMistake;
+}
+
 export function protocolOn(socket: object | undefined, isRefed: boolean): Protocol {
-  const session =
-    symbolField<Http2Session>(socket, 'kBoundSession') ??
-    symbolField<Http2Session>(socket, 'kSession');
+  const session = http2SessionOn(socket);
   if (session) {
     const streams = symbolField<{ streams?: Map<number, unknown> }>(session, 'state')?.streams;
     return session.type === HTTP2_CLIENT && streams?.size ? 'awaitingReply' : 'idleHttp2';

@@ -66,11 +66,15 @@ export class Recorder implements Observer {
 
   /** The work that is pending at this moment. */
   read(): Work[] {
+    return [...this.immediates.read(), ...this.readNotes(), ...this.fetches.read()];
+  }
+
+  private readNotes(): Work[] {
+    if (this.notes.size === 0) return [];
     this.sweep();
     const notes = withoutLocalPorts([...this.notes.values()]);
     unlessFaulty(() => SocketNote.pair(notes.filter((note) => note instanceof SocketNote)));
-    const noted = notes.flatMap((note) => unlessFaulty(() => note.read()) ?? []);
-    return [...this.immediates.read(), ...noted, ...this.fetches.read()];
+    return notes.flatMap((note) => unlessFaulty(() => note.read()) ?? []);
   }
 
   onStart(resource: object, type: string, asyncId: number, triggerId: number): void {

@@ -1,0 +1,120 @@
+// The package on an injected real clock, beside real work that a test makes up. Fake timers are Jest's.
+import type { Chain } from '../../src/host/hold';
+import type { IoWork, Work } from '../../src/host/work';
+import { realTurn } from './helpers';
+
+const IMMEDIATE_MS = 0.01;
+/** Node's timers are a little late. */
+const TIMER_LATENESS = 0.125;
+/** No test needs more, so a loop that never ends fails and does not hang. */
+const MOST_EVENTS = 60_000;
+
+type Listener = (asyncId?: number, chain?: Chain) => void;
+
+export function simulate() {
+  let time = 0;
+  let eventCount = 0;
+  const events = new Set<{ at: number; run: () => void }>();
+  const pending = new Set<() => Work>();
+  let onCallback: Listener;
+  let latestId = 0;
+
+  function schedule(ms: number, run: () => void) {
+    const event = { at: time + ms, run };
+    events.add(event);
+    return () => void events.delete(event);
+  }
+  const soon = (run: () => void) => schedule(IMMEDIATE_MS, run);
+  const after = (ms: number, run: () => void) =>
+    schedule(Math.max(1, Math.ceil(ms)) + TIMER_LATENESS, run);
+
+  Reflect.deleteProperty(globalThis, Symbol.for('jest-wait-for'));
+  jest.resetModules();
+  jest.doMock('../../src/host/real-timers', () => ({
+    now: () => time,
+    soon,
+    after,
+    afterAtLeast: after,
+    turn: (run: () => void) => after(0, run),
+    nextTimer: (run: () => void) => after(0, run),
+  }));
+  jest.doMock('../../src/host/recorder', () => ({
+    Recorder: function (listener: Listener) {
+      onCallback = listener;
+      return {
+        start: () => () => {},
+        endChain() {},
+        read: () => [...pending].map((read) => read()),
+        get latestId() {
+          return latestId;
+        },
+      };
+    },
+  }));
+  const api: typeof import('../../src') = require('../../src');
+  const { Chain, Silence }: typeof import('../../src/host/hold') = require('../../src/host/hold');
+
+  /** Work that is pending for `ms`, and then calls back. */
+  function start(read: () => Work, ms: number, then = () => {}, chain?: Chain) {
+    const id = ++latestId;
+    pending.add(read);
+    schedule(ms, () => {
+      pending.delete(read);
+      onCallback(id, chain);
+      then();
+    });
+  }
+
+  function io(kind: IoWork['kind'], state: IoWork['state'], ms = Infinity, then?: () => void) {
+    const silence = new Silence();
+    const fixed = { kind, state, name: `a ${kind}`, hasOwnClock: kind !== 'request' };
+    start(() => ({ ...fixed, silentFor: silence.length() }), ms, then);
+  }
+
+  function timer(ms: number, then?: () => void, { chain = new Chain(), isRefed = true } = {}) {
+    const dueAt = time + ms;
+    const fixed = { kind: 'timer', name: `a real timer of ${ms} ms`, chain, identity: {} } as const;
+    const state = isRefed ? 'owed' : 'idle';
+    const read = (): Work =>
+      ms > 1 ? { ...fixed, state, dueIn: dueAt - time } : { ...fixed, state: 'running' };
+    start(read, ms, then, chain);
+  }
+
+  return {
+    ...api,
+    io,
+    timer,
+    now: () => time,
+    stall: (ms: number) => void (time += ms),
+    /** A callback of which nothing was seen pending, such as a message. */
+    unannounced: (ms: number, then = () => {}) => schedule(ms, () => (onCallback(), then())),
+    /** A change for which no callback runs, as by another process. */
+    unnoticed: schedule,
+    /** Real timers that follow each other, `gap` ms apart, for `ms` in all. */
+    chain(gap: number, ms = Infinity, then = () => {}) {
+      const [chain, end] = [new Chain(), time + ms];
+      const link = () => (time < end ? timer(gap, link, { chain }) : then());
+      link();
+    },
+    /** How many of the package's timers and the test's events have run, or are still to. */
+    eventCount: () => eventCount,
+    eventsLeft: () => events.size,
+
+    /** Runs until the promise settles. */
+    async run<T>(promise: Promise<T>) {
+      let isSettled = false;
+      promise.finally(() => (isSettled = true)).catch(() => {});
+      for (await realTurn(); !isSettled; await realTurn()) {
+        const next = [...events].reduce((a, b) => (b.at < a.at ? b : a), {
+          at: Infinity,
+          run() {},
+        });
+        if (next.at === Infinity || ++eventCount > MOST_EVENTS) throw new Error('It hangs.');
+        events.delete(next);
+        time = Math.max(time, next.at);
+        next.run();
+      }
+      return promise;
+    },
+  };
+}
