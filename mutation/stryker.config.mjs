@@ -11,6 +11,8 @@ const inProcess = (mutate, tests) => ({
     config: {
       testMatch: tests.map((name) => `**/__tests__/${name}.test.ts`),
       testTimeout: 5000,
+      // Each read of a global in Jest's sandbox is slow.
+      sandboxInjectedGlobals: ['Math', 'Infinity', 'Map', 'Set', 'Object', 'Reflect'],
       runner: `${here}/bailing-runner.cjs`,
       setupFilesAfterEnv: [
         '<rootDir>/src/setup.ts',
@@ -27,7 +29,7 @@ export const AREAS = {
     ['src/core/**'],
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
   ),
-  clock: inProcess(['src/clock/**', 'src/host/hold.ts'], ['clock/*', 'timers/dom-changes']),
+  clock: inProcess(['src/clock/**', 'src/host/hold.ts'], ['clock/*']),
   host: inProcess(
     ['src/host/**', '!src/host/hold.ts'],
     ['timers/{eager,process-states,fake-timers.node}', 'libraries/*', 'waits/wait-for-expect'],

@@ -649,6 +649,26 @@ describe('on the real clock', () => {
     expect(callback).toHaveBeenCalledTimes(attempts);
   });
 
+  test('each change to the DOM brings an attempt, however many there are', async () => {
+    const changes = [...Array(20).keys()].map((n) => 2 + 2 * n);
+    for (const ms of changes) world.unnoticed(ms, world.changeDom);
+    const times = await attemptTimes({ timeout: 60 });
+    expect([times, world.observerCount()]).toEqual([[0, 0, ...changes, about(60)], 0]);
+  });
+
+  test('one during an attempt brings another, but is rationed', async () => {
+    world.configure({ interval: HOUR });
+    const callback = jest.fn(async () => (await null, world.changeDom(), false));
+    await failure({ timeout: 100 }, callback);
+    expect(callback.mock.calls.length).toEqual(expect.closeTo(14, -0.8));
+  });
+
+  test('at a fixed interval, the DOM is not watched', async () => {
+    const countObservers = ({ attempt }: { attempt: number }) =>
+      attempt === 2 && [world.observerCount()];
+    expect(await world.run(world.waitFor(countObservers, { interval: 5 }))).toEqual([0]);
+  });
+
   test('stableFor ends on time, between two intervals', async () => {
     await wait(() => true, { interval: 50, stableFor: 70 });
     expect(world.now()).toEqual(about(70));

@@ -7,7 +7,7 @@ const IMMEDIATE_MS = 0.01;
 /** Node's timers are a little late. */
 const TIMER_LATENESS = 0.125;
 /** No test needs more, so a loop that never ends fails and does not hang. */
-const MOST_EVENTS = 60_000;
+const MOST_EVENTS = 25_000;
 
 type Listener = (asyncId?: number, chain?: Chain) => void;
 
@@ -51,6 +51,13 @@ export function simulate() {
       };
     },
   }));
+  const observers = new Set<() => void>();
+  jest.doMock('../../src/host/dom', () => ({
+    watchDom(onChange: () => void) {
+      observers.add(onChange);
+      return { skip() {}, stop: () => observers.delete(onChange) };
+    },
+  }));
   const api: typeof import('../../src') = require('../../src');
   const { Chain, Silence }: typeof import('../../src/host/hold') = require('../../src/host/hold');
 
@@ -90,6 +97,8 @@ export function simulate() {
     unannounced: (ms: number, then = () => {}) => schedule(ms, () => (onCallback(), then())),
     /** A change for which no callback runs, as by another process. */
     unnoticed: schedule,
+    changeDom: () => observers.forEach((onChange) => onChange()),
+    observerCount: () => observers.size,
     /** Real timers that follow each other, `gap` ms apart, for `ms` in all. */
     chain(gap: number, ms = Infinity, then = () => {}) {
       const [chain, end] = [new Chain(), time + ms];
