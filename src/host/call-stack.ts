@@ -1,10 +1,10 @@
 // Reads the stack through the package's own `Error`, whose settings no test shares.
-import { beginsWith, contains, OwnError } from './realm';
+import { beginsWith, contains, ownArray, OwnError } from './realm';
 
 /** The folders of the packages, with either kind of separator. */
 function foldersOf(names: string[]): string[] {
   const folders = names.map((name) => `node_modules/${name}/`);
-  return [...folders, ...folders.map((folder) => folder.replaceAll('/', '\\'))];
+  return ownArray([...folders, ...folders.map((folder) => folder.replaceAll('/', '\\'))]);
 }
 
 const RUNNER_FOLDERS = foldersOf([
@@ -20,10 +20,7 @@ const JSDOM_FOLDERS = foldersOf(['jsdom']);
 
 function isIn(folders: string[], frame: NodeJS.CallSite): boolean {
   const file = frame.getFileName() ?? '';
-  for (let n = 0; n < folders.length; n++) {
-    if (contains(file, folders[n] as string)) return true;
-  }
-  return false;
+  return folders.some((folder) => contains(file, folder));
 }
 
 export function isRunnerFrame(frame: NodeJS.CallSite): boolean {
@@ -42,5 +39,5 @@ export function isNodeFrame(frame: NodeJS.CallSite): boolean {
 export function callStack(limit: number): NodeJS.CallSite[] {
   OwnError.prepareStackTrace = (_, frames) => frames;
   OwnError.stackTraceLimit = limit;
-  return new OwnError().stack as unknown as NodeJS.CallSite[];
+  return ownArray(new OwnError().stack as unknown as NodeJS.CallSite[]);
 }

@@ -21,8 +21,14 @@ export const OwnWeakRef: WeakRefConstructor = realm.WeakRef;
 export const { isArray } = realm.Array;
 export const { apply } = realm.Reflect;
 
+const OwnArray = realm.Array;
 const { includes, startsWith } = realm.String.prototype;
 const { toString } = realm.Function.prototype;
+
+/** A copy whose methods and iterator are the realm's. */
+export function ownArray<T>(items: ArrayLike<T>): T[] {
+  return apply(OwnArray.of, OwnArray, items) as T[];
+}
 
 export function contains(text: string, part: string): boolean {
   return apply(includes, text, [part]);

@@ -18,13 +18,11 @@ const isVitest = isSandbox && '__vitest_worker__' in globalThis;
 /** Whether the runner made the call of `removeListener` that is under way, and not a test. */
 function isRemovedByRunner(): boolean {
   const frames = callStack(FRAMES);
-  let isPastRemoval = false;
-  for (let n = 0; n < frames.length; n++) {
-    const frame = frames[n] as NodeJS.CallSite;
-    if (isPastRemoval && !isNodeFrame(frame)) return isRunnerFrame(frame);
-    isPastRemoval ||= isNodeFrame(frame) && frame.getFunctionName() === 'removeListener';
-  }
-  return false;
+  const removal = frames.findIndex(
+    (frame) => isNodeFrame(frame) && frame.getFunctionName() === 'removeListener',
+  );
+  const caller = frames.slice(removal).find((frame) => !isNodeFrame(frame));
+  return !!caller && isRunnerFrame(caller);
 }
 
 /** Jest's runner lives in the file's sandbox, and at its end takes its handler off the process. */
@@ -38,9 +36,9 @@ function isJestTearingDown(event: unknown, handler: unknown): boolean {
 }
 
 /** A file has also ended when the next one loads this package. In Vitest that is the only sign. */
-const listeners = shared('fileEnd', () => {
+const { listeners } = shared('file', () => {
   const listeners = new OwnSet<() => void>();
-  if (!isJest && !isVitest) return listeners;
+  if (!isJest && !isVitest) return { listeners };
   const events: NodeJS.EventEmitter = nodeGlobal.process;
   const end = (): void => {
     events.off('removeListener', onRemoved).off(NEXT_FILE, end);
@@ -53,7 +51,7 @@ const listeners = shared('fileEnd', () => {
   events.emit(NEXT_FILE);
   events.on(NEXT_FILE, end);
   if (isJest) events.on('removeListener', onRemoved);
-  return listeners;
+  return { listeners };
 });
 
 /** Calls back when the test file ends. If it has ended, or has no sandbox, that is never. */

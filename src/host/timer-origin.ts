@@ -16,22 +16,15 @@ export function originOf(callback: unknown): Origin {
   if (programCallbacks.has(source)) return 'program';
 
   const frames = callStack(FRAMES);
-  let isPastHook = false;
-  let isThroughJsdom = false;
-  for (let n = 0; n < frames.length; n++) {
-    const frame = frames[n] as NodeJS.CallSite;
-    if (isNodeFrame(frame)) {
-      isPastHook = true;
-    } else if (isJsdomFrame(frame)) {
-      if (isJsdomInterval(frame)) return 'jsdomInterval';
-      isThroughJsdom = true;
-    } else if (isPastHook) {
-      if (isRunnerFrame(frame)) return 'runner';
-      break;
-    }
-  }
+  const callers = frames
+    .slice(frames.findIndex(isNodeFrame))
+    .filter((frame) => !isNodeFrame(frame));
+  const setter = callers.find((frame) => !isJsdomFrame(frame));
+  const inJsdom = setter ? callers.slice(0, callers.indexOf(setter)) : callers;
+  if (inJsdom.some(isJsdomInterval)) return 'jsdomInterval';
+  if (setter && isRunnerFrame(setter)) return 'runner';
   // jsdom gives Node the same callback for everybody's timers.
-  if (!isThroughJsdom) programCallbacks.add(source);
+  if (inJsdom.length === 0) programCallbacks.add(source);
   return 'program';
 }
 
