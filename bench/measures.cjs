@@ -80,13 +80,11 @@ function measures({ wait, expect, clock }) {
         () => new Promise((resolve) => client.once('data', resolve).write('ping')),
       ];
       await inTurn(delays(5).flatMap(round), lagAfter);
-      const rounds = await inTurn(Array(Number(process.env.BENCH_ROUNDS)), () =>
-        inTurn(delays(100).flatMap(round), lagAfter),
-      );
+      const samples = await inTurn(delays(100).flatMap(round), lagAfter);
       client.destroy();
       server.close();
-      const worst = (key) => Math.max(...rounds.map((samples) => mean(samples.map((s) => s[key]))));
-      return { lag: worst('lag'), mixAttempts: worst('attempts') };
+      const meanOf = (key) => mean(samples.map((sample) => sample[key]));
+      return { lag: meanOf('lag'), mixAttempts: meanOf('attempts') };
     },
 
     async busy() {
@@ -111,6 +109,28 @@ function measures({ wait, expect, clock }) {
 
     async farTimer() {
       return { farTimer: await typical(() => underFakeTimers(() => reachTimer(30_000))) };
+    },
+
+    coldFarTimer: async () => ({ coldFarTimer: await underFakeTimers(() => reachTimer(30_000)) }),
+
+    async pace() {
+      async function behindWith(options) {
+        let behind;
+        await underFakeTimers(() => {
+          const offset = now() - Date.now();
+          const end = Date.now() + 3000;
+          const check = () => {
+            behind = now() - Date.now() - offset;
+            expect(Date.now()).toBeGreaterThanOrEqual(end);
+          };
+          return wait(check, { timeout: 10_000, ...options });
+        });
+        return behind;
+      }
+      return {
+        behindFollowing: await behindWith({ realTimeout: 10_000 }),
+        behindRealTime: await behindWith({ advanceTimers: 'realTime' }),
+      };
     },
 
     async fakeFailure() {
@@ -259,7 +279,7 @@ function measures({ wait, expect, clock }) {
   };
 }
 
-/** Takes the measures that run.mjs names in the environment, and hands it the results. */
+/** Takes the measures that processes.mjs names in the environment, and hands it the results. */
 module.exports = async function measure(library) {
   const results = {};
   for (const name of process.env.BENCH_MEASURES.split(',')) {

@@ -1,73 +1,37 @@
 // Measures this package beside its peers, each in its own runner, and prints Markdown tables.
-import { execFileSync } from 'node:child_process';
-import { cpSync, readFileSync } from 'node:fs';
+// Arguments name the parts to run. RUNS sets how often.
 import { availableParallelism, cpus } from 'node:os';
-import { join } from 'node:path';
+import { inTurns, jest, JEST_29, JEST_30, median, run, vitest } from './processes.mjs';
+import { printTable } from './tables.mjs';
 
-const here = import.meta.dirname;
-const resultsFile = join(here, 'node_modules/.results.json');
+const OURS = 'jest-wait-for';
+const DOM = '@testing-library/dom';
+const REAL = ['mix', 'busy', 'idle', 'costlyCallback', 'otherProcess'];
+const FAKE = ['farTimer', 'fakeFailure'];
 
-// Installed like the peers, so that Jest loads it as it would for a user.
-for (const name of ['build', 'package.json']) {
-  cpSync(join(here, '..', name), join(here, 'node_modules/jest-wait-for', name), {
-    recursive: true,
-  });
-}
+// wait-for-expect does not move a fake clock, and Testing Library needs a DOM.
+const PEERS = [
+  ['wait-for-expect', jest('waits.jest'), 'wait-for-expect', [...REAL, 'passAtOnce']],
+  ['Testing Library', jest('waits.jest', 'jsdom'), DOM, ['coldFarTimer', ...REAL, ...FAKE]],
+  ['vi.waitFor', vitest, 'vitest', [...REAL, ...FAKE]],
+];
 
-function jest(file, testEnvironment = 'node', home = '..') {
-  const config = JSON.stringify({ rootDir: here, testRegex: file, testEnvironment, transform: {} });
-  return [
-    '--expose-gc',
-    join(here, home, 'node_modules/jest/bin/jest.js'),
-    '-i',
-    '--config',
-    config,
-  ];
-}
-
-function run(args, library, measures = [], interval = '') {
-  const env = {
-    BENCH_LIBRARY: library,
-    BENCH_MEASURES: measures.join(),
-    BENCH_INTERVAL: interval,
-    // The worst of three for this package, and one round for a peer.
-    BENCH_ROUNDS: library === 'jest-wait-for' ? 3 : 1,
-  };
-  execFileSync(process.execPath, args, {
-    cwd: here,
-    env: { ...process.env, ...env, BENCH_RESULTS: resultsFile },
-    stdio: 'pipe',
-  });
-  return JSON.parse(readFileSync(resultsFile, 'utf8'));
-}
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-/** Each library's median over fresh processes. They take turns, as a machine's speed drifts. */
-function inTurns(libraries, measure, count = 15) {
-  const rounds = Array.from({ length: count }, () => libraries.map(measure));
-  return libraries.map((_, n) => median(rounds.map((round) => round[n])));
-}
-
-/** A React test file's time with the package imported and without. */
-function bystanderTimes(home) {
-  return inTurns(['jest-wait-for', ''], (library) =>
-    run(jest('bystander.jest', 'jsdom', home), library),
-  );
-}
-
-const figure = (value) => (value === undefined ? '–' : String(Number(value.toPrecision(3))));
-
-function ratio(value, baseline) {
-  return value < baseline
-    ? `${figure(baseline / value)}× less`
-    : `${figure(value / baseline)}× more`;
-}
-
-function table(header, rows) {
-  const lines = [header, header.map(() => '---'), ...rows];
-  console.log(`\n${lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`);
-}
+const ROWS = {
+  lag: 'Mean lag on the mix, ms',
+  mixAttempts: 'Attempts on the mix',
+  busyAttempts: 'Attempts, busy process',
+  idleAttempts: 'Attempts, idle process, ten at once',
+  share: 'Time in 20 ms attempts, %',
+  farTimer: 'Timer 30 fake seconds away, ms',
+  coldFarTimer: 'The same as a first wait, ms',
+  import: 'Import, ms',
+  otherProcess: 'Lag behind another process, ms',
+  fakeFailure: 'Failing under fake timers, ms',
+  domChange: 'Lag behind a bare DOM change, ms',
+  reactChange: 'Lag behind a DOM change by React, ms',
+  failingQuery: 'CPU for a failing getByRole, ms',
+  passAtOnce: 'The drop-in passing at once, ms',
+};
 
 const GUEST_WORK = {
   awaits: 'A million awaits',
@@ -79,149 +43,133 @@ const GUEST_WORK = {
   timers: 'Setting and clearing real timers',
 };
 
-/** Ordinary work after one wait, against the same work with no import. */
-function compareGuest() {
-  const ratiosOn = (home) => {
-    const rounds = Array.from({ length: 5 }, () =>
-      ['jest-wait-for', ''].map((library) => run(jest('guest.jest', 'node', home), library)),
+const against = (label, value, baseline) => [label, value, baseline, { ratio: value / baseline }];
+const AGAINST = ['Measure', 'Value', 'Against', 'Ratio'];
+
+function measureDom(ours, peer) {
+  const libraries = {
+    domChange: OURS,
+    reactChange: `${OURS}:testing-library`,
+    failingQuery: `${OURS}:testing-library`,
+  };
+  for (const [measure, library] of Object.entries(libraries)) {
+    const take = (name, interval) =>
+      run(jest('waits.jest', 'jsdom'), name, [measure], interval)[measure];
+    [ours[measure], peer.atDefault[measure]] = inTurns([library, DOM], (name) => take(name), 3).map(
+      median,
     );
-    return Object.keys(GUEST_WORK).map((key) => {
-      const [after, without] = [0, 1].map((n) => median(rounds.map((round) => round[n][key])));
-      return `${figure(after / without)}× of ${figure(without)} ms`;
-    });
-  };
-  const columns = ['../compat/jest29', '..'].map(ratiosOn);
-  table(
-    ['Work', 'Jest 29', 'Jest 30'],
-    Object.values(GUEST_WORK).map((label, n) => [label, ...columns.map((column) => column[n])]),
-  );
+    peer.atOne[measure] = take(DOM, '1');
+  }
 }
 
-console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
-console.log('\nAfter one wait, against no import:');
-compareGuest();
-if (process.argv.includes('guest')) process.exit();
-
-const REAL = ['mix', 'busy', 'idle', 'costlyCallback', 'otherProcess'];
-const FAKE = ['farTimer', 'fakeFailure'];
-
-// wait-for-expect does not move a fake clock, and Testing Library needs a DOM.
-const PEERS = [
-  ['wait-for-expect', jest('waits.jest'), 'wait-for-expect', [...REAL, 'passAtOnce']],
-  ['Testing Library', jest('waits.jest', 'jsdom'), '@testing-library/dom', [...REAL, ...FAKE]],
-  [
-    'vi.waitFor',
-    ['node_modules/vitest/vitest.mjs', 'run', '--root', here],
-    'vitest',
-    [...REAL, ...FAKE],
-  ],
-];
-
-const IMPORTED = ['jest-wait-for', 'wait-for-expect', '@testing-library/dom'];
-const importTimes = inTurns(IMPORTED, (library) => run(jest('import.jest'), library));
-const importTime = (library) => importTimes[IMPORTED.indexOf(library)];
-
-console.error('Measuring jest-wait-for');
-const ours = {
-  ...run(jest('waits.jest'), 'jest-wait-for', [
-    ...REAL,
-    ...FAKE,
-    'idleConnection',
-    'hourOfTicks',
-    'scale',
-    'heap',
-  ]),
-  ...run(jest('waits.jest'), 'jest-wait-for:drop-in', ['passAtOnce']),
-  import: importTime('jest-wait-for'),
-};
-const peers = PEERS.map(([name, args, library, measures]) => {
-  console.error(`Measuring ${name}`);
-  return {
-    name,
-    atDefault: { ...run(args, library, measures), import: importTime(library) },
-    atOne: run(args, library, measures, '1'),
-  };
-});
-
-console.error('Measuring the DOM');
-for (const [measure, library] of Object.entries({
-  domChange: 'jest-wait-for',
-  reactChange: 'jest-wait-for:testing-library',
-  failingQuery: 'jest-wait-for:testing-library',
-})) {
-  const take = (name, interval) =>
-    run(jest('waits.jest', 'jsdom'), name, [measure], interval)[measure];
-  const peer = '@testing-library/dom';
-  [ours[measure], peers[1].atDefault[measure]] = inTurns([library, peer], (name) => take(name), 7);
-  peers[1].atOne[measure] = take(peer, '1');
-}
-
-const ROWS = {
-  lag: 'Mean lag on the mix, ms',
-  mixAttempts: 'Attempts on the mix',
-  busyAttempts: 'Attempts, busy process',
-  idleAttempts: 'Attempts, idle process, ten at once',
-  share: 'Time in 20 ms attempts, %',
-  farTimer: 'Timer 30 fake seconds away, ms',
-  import: 'Import, ms',
-  otherProcess: 'Lag behind another process, ms',
-  fakeFailure: 'Failing under fake timers, ms',
-  domChange: 'Lag behind a bare DOM change, ms',
-  reactChange: 'Lag behind a DOM change by React, ms',
-  failingQuery: 'CPU for a failing getByRole, ms',
-  passAtOnce: 'The drop-in passing at once, ms',
-};
-
-function compare(setting, withOurs) {
+function compare(title, ours, peers, setting) {
+  const isOursShown = setting === 'atDefault';
   const rows = Object.entries(ROWS).flatMap(([key, label]) => {
     const values = peers.map((peer) => peer[setting][key]);
     const best = Math.min(...values.filter((value) => value !== undefined));
     if (best === Infinity) return [];
-    return [
-      [
-        label,
-        ...(withOurs ? [figure(ours[key])] : []),
-        ...values.map(figure),
-        ratio(ours[key], best),
-      ],
-    ];
+    return [[label, ...(isOursShown ? [ours[key]] : []), ...values, { ratio: ours[key] / best }]];
   });
-  const names = peers.map((peer) => peer.name);
-  table(
-    ['Measure', ...(withOurs ? ['jest-wait-for'] : []), ...names, 'Ours to the best peer'],
-    rows,
-  );
+  const names = [...(isOursShown ? [OURS] : []), ...peers.map((peer) => peer.name)];
+  return { title, header: ['Measure', ...names, 'Ours to the best peer'], rows };
 }
 
-console.log('\nEach at its default interval:');
-compare('atDefault', true);
-console.log('\nThe peers at interval: 1:');
-compare('atOne', false);
-table(
-  ['Measure', 'Value', 'Against', 'Ratio'],
-  [
-    ['Import, ms, against @testing-library/dom', ours.import, peers[1].atDefault.import],
-    [
-      'A 2 s fake timer beside an idle connection, ms, against real timers',
-      ours.besideFake,
-      ours.besideReal,
-    ],
-    [
-      'An hour of 1 s ticks, ms, against advanceTimersByTimeAsync',
-      ours.hourByWait,
-      ours.hourByJest,
-    ],
-    [
-      'A React file that never waits, Jest 29, ms, against no import',
-      ...bystanderTimes('../compat/jest29'),
-    ],
-    ['A React file that never waits, Jest 30, ms, against no import', ...bystanderTimes('..')],
-    ['µs per wait, 10,000 at once against 1,000', ours.many, ours.few],
-    ['Heap, MiB, after 100,000 failed attempts against 10,000', ours.heapLate, ours.heapEarly],
-  ].map(([label, value, baseline]) => [
-    label,
-    figure(value),
-    figure(baseline),
-    ratio(value, baseline),
-  ]),
-);
+/** Each part gives its tables. */
+const PARTS = {
+  peers() {
+    const imported = [OURS, 'wait-for-expect', DOM];
+    const importTimes = inTurns(imported, (library) => run(jest('import.jest'), library), 5);
+    const importTime = (library) => median(importTimes[imported.indexOf(library)] ?? []);
+    const ours = {
+      ...run(jest('waits.jest'), OURS, ['coldFarTimer', ...REAL, ...FAKE]),
+      ...run(jest('waits.jest'), `${OURS}:drop-in`, ['passAtOnce']),
+      import: importTime(OURS),
+    };
+    const peers = PEERS.map(([name, args, library, measures]) => ({
+      name,
+      atDefault: { ...run(args, library, measures), import: importTime(library) },
+      atOne: run(args, library, measures, '1'),
+    }));
+    measureDom(ours, peers[1]);
+    return [
+      compare('At the defaults', ours, peers, 'atDefault'),
+      compare('Peers at interval: 1', ours, peers, 'atOne'),
+    ];
+  },
+
+  clock() {
+    const cold = (label, ...scene) =>
+      against(
+        label,
+        ...inTurns([OURS, ''], (library) => run(jest('clock.jest'), library, scene), 5).map(median),
+      );
+    const warm = run(jest('waits.jest'), OURS, ['idleConnection', 'hourOfTicks', 'pace']);
+    const rows = [
+      cold('An hour of 1 s ticks, cold, ms', 'hour', 3600),
+      against('The same, warm, ms', warm.hourByWait, warm.hourByJest),
+      cold('1,000 pending timers, cold, ms', 'pending', 1000),
+      cold('10,000 pending timers, cold, ms', 'pending', 10_000),
+      cold('1,000 pending legacy timers, cold, ms', 'pending', 1000, 'legacy'),
+      cold('10,000 pending legacy timers, cold, ms', 'pending', 10_000, 'legacy'),
+      against(
+        'A 2 s fake timer beside an idle connection, ms, against real timers',
+        warm.besideFake,
+        warm.besideReal,
+      ),
+      ['Behind after following real time for 3 s, ms', warm.behindFollowing, undefined, undefined],
+      ["The same with advanceTimers: 'realTime', ms", warm.behindRealTime, undefined, undefined],
+    ];
+    return [{ title: 'The fake clock', header: AGAINST, rows }];
+  },
+
+  guest() {
+    const cellsOn = (home) => {
+      const work = inTurns(
+        [OURS, ''],
+        (library) => run(jest('guest.jest', 'node', home), library),
+        3,
+      );
+      const timesOf = (key) => work.map((results) => median(results.map((times) => times[key])));
+      const file = inTurns(
+        [OURS, ''],
+        (library) => run(jest('bystander.jest', 'jsdom', home), library),
+        5,
+      );
+      return [...Object.keys(GUEST_WORK).map(timesOf), file.map(median)].map(([time, bare]) => [
+        bare,
+        { ratio: time / bare },
+      ]);
+    };
+    const columns = [JEST_29, JEST_30].map(cellsOn);
+    const labels = [...Object.values(GUEST_WORK), 'A React file that never waits'];
+    const rows = labels.map((label, n) => [label, ...columns.flatMap((column) => column[n])]);
+    const header = [
+      'Work',
+      'Jest 29 alone, ms',
+      'With the package',
+      'Jest 30 alone, ms',
+      'With the package',
+    ];
+    return [{ title: 'Beside other work', header, rows }];
+  },
+
+  scale() {
+    const { many, few, heapLate, heapEarly } = run(jest('waits.jest'), OURS, ['scale', 'heap']);
+    const rows = [
+      against('µs per wait, 10,000 at once against 1,000', many, few),
+      against('Heap, MiB, after 100,000 failed attempts against 10,000', heapLate, heapEarly),
+    ];
+    return [{ title: 'At scale', header: AGAINST, rows }];
+  },
+};
+
+const named = process.argv.slice(2);
+const unknown = named.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown)
+  throw new Error(`No part is called ${unknown}. There are ${Object.keys(PARTS).join(', ')}.`);
+
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
+for (const name of named.length > 0 ? named : Object.keys(PARTS)) {
+  const runs = Array.from({ length: Number(process.env.RUNS ?? 3) }, () => PARTS[name]());
+  for (const n of runs[0].keys()) printTable(runs.map((tables) => tables[n]));
+}
