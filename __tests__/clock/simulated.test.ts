@@ -417,6 +417,20 @@ describe('attempts on the fake clock', () => {
     expect(callback.mock.calls.length).toBeLessThan(40);
   });
 
+  test('do not come before a jump if nothing has run', async () => {
+    for (const ms of [70, 130]) setTimeout(() => {}, ms);
+    expect(await fakeTimes({ timeout: 131 })).toEqual([0, 0, 70, 130, 131]);
+  });
+
+  test('follow a callback at once, though the process goes on running', async () => {
+    const [isDone, finish] = flag();
+    world.configure({ interval: HOUR });
+    world.chain(1);
+    world.unannounced(2, finish);
+    await wait(isDone, impatient);
+    expect(world.now()).toEqual(about(2));
+  });
+
   test('of one wait leave another asleep', async () => {
     const slow = jest.fn(flagAfter(1000));
     const waits = [
@@ -483,6 +497,14 @@ describe('sharing the clock', () => {
     );
     await wait(flagAfter(1000), impatient);
     expect(await late).toBe(100);
+  });
+
+  test('and listens for its own realTimeout', async () => {
+    world.io('socket', 'listening');
+    const isSet = flagAfter(HOUR);
+    const listen = () => world.waitFor(isSet, { ...impatient, realTimeout: 200 });
+    await world.run(Promise.all([listen(), nap(150).then(listen)]));
+    expect(world.now()).toEqual(about(350));
   });
 
   test('time that has passed stays passed after clearAllTimers', async () => {
@@ -589,6 +611,24 @@ describe('with a UI library', () => {
       await wait(() => true);
       expect(world.now() - 5000).toEqual(about(ms));
     });
+  });
+
+  test('on real timers, it waits for a chain of messages beside a request, unless aborted', async () => {
+    jest.useRealTimers();
+    integrate();
+    const send = (until: number) => () =>
+      void (world.now() < until && world.unannounced(0.009, send(until)));
+    world.io('request', 'owed');
+    send(10)();
+    await wait(() => true);
+    expect(world.now()).toEqual(about(10));
+
+    const controller = new AbortController();
+    send(20)();
+    world.unnoticed(5, () => controller.abort('stop'));
+    await failure({ signal: controller.signal }, () => true);
+    // The request, and the next message.
+    expect(world.eventsLeft()).toBe(2);
   });
 
   test('on real timers, an endless chain delays a pass for a second', async () => {
