@@ -80,7 +80,7 @@ function measures({ wait, expect, clock }) {
         () => new Promise((resolve) => client.once('data', resolve).write('ping')),
       ];
       await inTurn(delays(5).flatMap(round), lagAfter);
-      const samples = await inTurn(delays(100).flatMap(round), lagAfter);
+      const samples = await inTurn(delays(50).flatMap(round), lagAfter);
       client.destroy();
       server.close();
       const meanOf = (key) => mean(samples.map((sample) => sample[key]));
@@ -190,7 +190,7 @@ function measures({ wait, expect, clock }) {
 
     async domChange() {
       const { body } = globalThis.document;
-      const lags = await inTurn(delays(105), async (ms) => {
+      const lags = await inTurn(delays(45), async (ms) => {
         let changedAt;
         body.textContent = 'before';
         sleep(ms).then(() => ((body.textContent = 'after'), (changedAt = now())));
@@ -210,7 +210,7 @@ function measures({ wait, expect, clock }) {
         useLayoutEffect(() => void (changedAt = now()));
         return text;
       }
-      const lags = await inTurn(delays(105), async (ms) => {
+      const lags = await inTurn(delays(45), async (ms) => {
         const { container, unmount } = render(createElement(Loader, { ms }));
         await wait(() => expect(container.textContent).toBe('after'), 5000);
         const lag = now() - changedAt;

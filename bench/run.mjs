@@ -101,7 +101,7 @@ const PARTS = {
     const cold = (label, ...scene) =>
       against(
         label,
-        ...inTurns([OURS, ''], (library) => run(jest('clock.jest'), library, scene), 5).map(median),
+        ...inTurns([OURS, ''], (library) => run(jest('clock.jest'), library, scene), 3).map(median),
       );
     const warm = run(jest('waits.jest'), OURS, ['idleConnection', 'hourOfTicks', 'pace']);
     const rows = [
@@ -133,7 +133,7 @@ const PARTS = {
       const file = inTurns(
         [OURS, ''],
         (library) => run(jest('bystander.jest', 'jsdom', home), library),
-        5,
+        3,
       );
       return [...Object.keys(GUEST_WORK).map(timesOf), file.map(median)].map(([time, bare]) => [
         bare,

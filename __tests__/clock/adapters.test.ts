@@ -72,7 +72,10 @@ describe.each([
     [4, 4],
   ])('repeats an interval of %i each %i ms', (ms, gap) => {
     setInterval(ring('tick'), ms);
-    for (let n = 0; n < 2; n++) (timers.next(), timers.runNext());
+    for (let n = 0; n < 2; n++) {
+      timers.next();
+      timers.runNext();
+    }
     expect(log).toEqual([`tick ${ms}`, `tick ${ms + gap}`]);
   });
 

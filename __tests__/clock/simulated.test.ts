@@ -35,8 +35,10 @@ function flag() {
   return [() => isSet, () => void (isSet = true)] as const;
 }
 
+type Start = (callback: () => unknown, options: object) => Promise<unknown>;
+
 /** Runs a wait that fails, and gives the times of its attempts. */
-async function attemptTimes(options: object, read = world.now, start: Function = world.waitFor) {
+async function attemptTimes(options: object, read = world.now, start: Start = world.waitFor) {
   const times: number[] = [];
   const callback = () => (times.push(Math.round(read())), failWith(new Error('no'))());
   await world.run(rejectionOf(start(callback, options)));
