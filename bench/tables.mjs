@@ -9,7 +9,8 @@ function range(values) {
 
 function ratioRange(ratios) {
   const [least, most] = [Math.min(...ratios), Math.max(...ratios)];
-  if (least >= 1) return `${range(ratios)}× more`;
+  if (least > 0.95 && most < 1.05) return 'the same';
+  if (least > 0.95) return `${range(ratios)}× more`;
   if (most < 1) return `${range(ratios.map((ratio) => 1 / ratio))}× less`;
   return `${figure(1 / least)}× less to ${figure(most)}× more`;
 }
