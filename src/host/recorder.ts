@@ -91,6 +91,8 @@ export class Recorder implements Observer {
   }
 
   onCallback(asyncId: number): void {
+    // All else was seen to start, so this is a promise. Under Jest 30 each one comes here.
+    if (asyncId > this.latestId) return;
     const immediate = this.immediates.take(asyncId);
     if (immediate) return this.announce(asyncId, immediate.chain);
     const note = this.notes.get(asyncId);
