@@ -1,3 +1,3 @@
-import { installTestingLibrary } from './jest/testing-library';
+import { installIntegration } from './jest/ui/install';
 
-installTestingLibrary();
+installIntegration();

@@ -1,4 +1,6 @@
-import { fixtures, JESTS, project } from '../support/project';
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { fixtures, JESTS, project, ROOT } from '../support/project';
 
 const setupFilesAfterEnv = ['jest-wait-for/setup', 'jest-wait-for/testing-library'];
 
@@ -12,4 +14,38 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
       expect([failed, passed.length]).toEqual([{}, 24]);
     },
   );
+});
+
+describe.each(JESTS.slice(-1))('Jest $version', ({ home }) => {
+  const files = {
+    'plain.test.js': `const { waitFor } = require('jest-wait-for');
+      test.each(['useRealTimers', 'useFakeTimers'])('%s', async (use) => {
+        jest[use]();
+        const ring = jest.fn();
+        setTimeout(ring, 20);
+        await waitFor(() => expect(ring).toHaveBeenCalled());
+        expect('IS_REACT_ACT_ENVIRONMENT' in globalThis).toBe(false);
+        expect(Object.keys(require.cache).filter((file) => /node_modules.react.index/.test(file))).toEqual([]);
+      });
+      test('fails', () => waitFor(() => expect(1).toBe(2), 10));`,
+  };
+
+  test('in a file that renders nothing, the line loads no UI library and leaves no trace', () => {
+    const { failed, passed } = project(files, { setupFilesAfterEnv }).jest(home);
+    expect(passed).toHaveLength(2);
+    expect(failed).toEqual({ fails: [expect.stringMatching(/Received: 1[^]*Waited/)] });
+  });
+
+  test('with no Testing Library installed, it says so', () => {
+    const { status, output } = project(files, { setupFilesAfterEnv, modulePaths: [] }).jest(home);
+    expect(status).toBe(1);
+    expect(output).toContain('jest-wait-for/testing-library found no Testing Library. Install');
+  });
+
+  test('it finds a library that only the test file can reach, as in a workspace', () => {
+    const workspace = { 'packages/app/plain.test.js': files['plain.test.js'] };
+    const suite = project(workspace, { setupFilesAfterEnv, modulePaths: [] });
+    symlinkSync(join(ROOT, 'node_modules'), join(suite.folder, 'packages/app/node_modules'));
+    expect(suite.jest(home).passed).toHaveLength(2);
+  });
 });

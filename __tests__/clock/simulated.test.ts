@@ -574,20 +574,22 @@ describe('sharing the clock', () => {
 describe('with a UI library', () => {
   let moves: string[];
   function integrate(
-    aroundMove = (move: () => Promise<void>) => (
+    aroundMove: (move: () => void) => unknown = (move) => (
       moves.push('in'),
-      move().then(() => moves.push('out'))
+      move(),
+      moves.push('out')
     ),
   ) {
     moves = [];
-    require('../../src/jest/integration').integrationSlot.create = () => ({
+    require('../../src/jest/ui/integration').integrationSlot.create = () => ({
       aroundWait: (run: () => unknown) => (moves.push('wait'), run()),
       aroundAttempt: (attempt: () => unknown) => attempt(),
       aroundMove,
+      onFakeClock: () => (moves.push('join'), () => moves.push('leave')),
+      onSettled: () => moves.push('settled'),
       notes: () => [],
     });
   }
-  const wrappings = () => moves.filter((move) => move === 'wait').length;
 
   test('timers run inside its wrapper, whose error fails the wait', async () => {
     integrate();
@@ -643,15 +645,14 @@ describe('with a UI library', () => {
   });
 
   test.each([
-    [0.005, 1],
-    [1, 2],
-  ])('on real timers, a chain %f ms apart takes %i calls of its wrapper', async (gap, calls) => {
-    jest.useRealTimers();
+    ['useFakeTimers', ['wait', 'join', 'settled', 'leave']],
+    ['useRealTimers', ['wait', 'settled']],
+  ] as const)('with %s, it settles inside the one call of its wrapper', async (use, calls) => {
+    jest[use]();
     integrate();
-    world.io('request', 'owed');
-    world.chain(gap, 5);
+    world.chain(1, 5);
     await wait(() => true);
-    expect(wrappings()).toBe(calls);
+    expect(moves).toEqual(calls);
   });
 });
 

@@ -2,7 +2,7 @@
 module.exports = {
   ...require('../../jest.config'),
   rootDir: '../..',
-  testMatch: ['**/__tests__/{child,compat}/*.test.ts'],
+  testMatch: ['**/__tests__/{child,compat}/**/*.test.ts'],
   testPathIgnorePatterns: [],
   globals: { JEST_VERSIONS: [27, 28, 29] },
 };

@@ -71,13 +71,13 @@ export function project(
     return { status, output: stdout + stderr };
   }
 
-  function runJest(home: string, args: string[] = [], env: object = {}) {
+  function runJest(home: string, args: string[] = [], env: object = {}, changes = {}) {
     const bin = join(home, 'node_modules/jest/bin/jest.js');
     const version = JESTS.find((jest) => jest.home === home)?.version;
     // On Node 19 and later, Jest 28 itself fails to fake it.
     const fakeTimers =
       version === 28 ? { doNotFake: ['performance'], ...jest.fakeTimers } : jest.fakeTimers;
-    write('package.json', JSON.stringify({ jest: { ...jest, fakeTimers } }));
+    write('package.json', JSON.stringify({ jest: { ...jest, fakeTimers, ...changes } }));
     const outputFile = 'node_modules/results.json';
     rmSync(join(folder, outputFile), { force: true });
     const common = ['--ci=false', '--reporters=default', '--json', `--outputFile=${outputFile}`];

@@ -160,6 +160,15 @@ describe('under fake timers', () => {
     expect(seen).toEqual([0, 50, 100, 150].map((time) => [time, time > 0]));
   });
 
+  test.each([
+    ['wait-for-expect 4 installs a new clock', original, { timers: 0, isDateKept: false }],
+    ['the drop-in keeps the one that is there', ours, { timers: 1, isDateKept: true }],
+  ])('%s', async (_, wait, expected) => {
+    setTimeout(() => {}, 60_000);
+    await wait(() => {});
+    expect({ timers: jest.getTimerCount(), isDateKept: Date.now() === 0 }).toEqual(expected);
+  });
+
   test('leaves the clock alone if defaults.advanceTimers is false', async () => {
     ours.defaults.advanceTimers = false;
     const isSet = flagAfter(1);

@@ -1,5 +1,5 @@
 // The loop that moves a fake clock: observe, decide, act. The rules are in decide.ts.
-import { NativePromise, ignore, type Cancel } from '../core';
+import { ignore, type Cancel } from '../core';
 import { activity } from '../host/activity';
 import { outsideAttempts } from '../host/context';
 import { shared } from '../host/shared';
@@ -15,7 +15,8 @@ import { Lag } from './lag';
 import { survey, type Survey } from './survey';
 import { Turns, type TurnLength } from './turns';
 
-export type AroundMove = (move: () => Promise<void>) => Promise<unknown>;
+/** Its result is awaited. */
+export type AroundMove = (move: () => void) => unknown;
 
 /** A wait, as the fake clock sees it. */
 export interface Waiter {
@@ -218,19 +219,19 @@ export class FakeClock {
     if (distance > 0) for (const wait of this.waits) wait.onTimerRun();
   }
 
-  private takeTurn({ length, move = ignore }: NextTurn, done: () => void): void {
-    const take = (end: () => void): void => {
-      this.runTestCode(move);
-      this.turns.take(length, end);
-    };
+  private takeTurn({ length, move }: NextTurn, done: () => void): void {
     const around = this.waits.values().next().value?.aroundMove;
-    if (around) void this.takeInside(around, take).then(done);
-    else take(done);
+    if (move && around) {
+      void this.moveInside(around, move).then(() => this.turns.take(length, done));
+    } else {
+      this.runTestCode(move ?? ignore);
+      this.turns.take(length, done);
+    }
   }
 
-  private async takeInside(around: AroundMove, take: (end: () => void) => void): Promise<void> {
+  private async moveInside(around: AroundMove, move: () => void): Promise<void> {
     try {
-      await around(() => new NativePromise(take));
+      await around(() => this.runTestCode(move));
     } catch (error) {
       this.failWaits(error);
     }

@@ -9,6 +9,8 @@ import type { UnseenActivity } from './unseen-activity';
 
 export interface ClockSettings extends Pick<Settings, 'timeout' | 'realTimeout' | 'advanceTimers'> {
   aroundMove?: AroundMove;
+  /** Is told when the wait joins a fake clock, and gives what to call when it leaves. */
+  onFakeClock?: () => Cancel;
 }
 
 /** A sleep that has begun. */
@@ -50,7 +52,7 @@ export class FakeWait implements Waiter {
     private readonly wait: WaitParts,
     elapsed: number,
   ) {
-    const { timeout, realTimeout, advanceTimers, aroundMove } = wait.settings;
+    const { timeout, realTimeout, advanceTimers, aroundMove, onFakeClock } = wait.settings;
     this.listeningTime = Math.min(timeout, realTimeout);
     this.holdLimit = Math.max(this.listeningTime, LEAST_HOLD_MS);
     this.keepsRealPace = advanceTimers === 'realTime';
@@ -58,7 +60,12 @@ export class FakeWait implements Waiter {
     this.jumpLog = wait.jumpLog;
     this.origin = clock.time.now() - elapsed;
     this.realOrigin = clock.realTime;
-    this.leave = clock.join(this);
+    const leaveClock = clock.join(this);
+    const onLeave = onFakeClock?.();
+    this.leave = () => {
+      leaveClock();
+      onLeave?.();
+    };
   }
 
   elapsed(): number {

@@ -2,6 +2,7 @@
 import { ignore } from '../core';
 import { jestGlobals, nodeGlobal } from '../host/modules';
 import type { FakeTimers, InstalledTimers } from './fake-timers';
+import { globalTimer } from './global-timers';
 
 interface LegacyTimer {
   type: 'timeout' | 'interval';
@@ -17,7 +18,7 @@ type SetTimer = (callback: () => void, ms: number) => unknown;
 const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
 
 export function findLegacyTimers(): InstalledTimers | undefined {
-  const mock: object = globalThis.setTimeout;
+  const mock = globalTimer('setTimeout') ?? {};
   // A mere spy is a mock function too, but cannot be promisified.
   if (!('_isMockFunction' in mock && PROMISIFY in mock)) return undefined;
   // Calling the implementation leaves no entry in the mock's records.

@@ -1,5 +1,6 @@
 // The one place that knows the inside of @sinonjs/fake-timers, as used by Jest, Sinon and Vitest.
 import type { FakeTimers, InstalledTimers } from './fake-timers';
+import { globalTimer } from './global-timers';
 
 interface SinonTimer {
   callAt: number;
@@ -37,7 +38,7 @@ const CARRIERS = ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] 
 
 export function findModernTimers(): InstalledTimers | undefined {
   for (const name of CARRIERS) {
-    const clock = (globalThis[name] as { clock?: SinonClock } | undefined)?.clock;
+    const clock = (globalTimer(name) as { clock?: SinonClock } | undefined)?.clock;
     if (clock) return { identity: clock, open: () => (isUsable(clock) ? adapt(clock) : undefined) };
   }
   return undefined;

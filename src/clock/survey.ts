@@ -35,13 +35,8 @@ export function survey(pending: readonly Work[], hasJustRun: boolean, limit: num
   };
 }
 
-/** Whether a real immediate or 0 ms timer is pending, other than one of an endless chain. */
-export function isRunning(): boolean {
-  return firstRow(activity.read(), LEAST_HOLD_MS) === 'running';
-}
-
-/** Calls back once the process has stopped running or, if `orIdle`, only waits for 0 ms timers. */
-export function whenStopped(end: () => void, { orIdle = false } = {}): Cancel {
+/** Calls back once the process has stopped running. */
+export function whenStopped(end: () => void): Cancel {
   let cancel: Cancel = ignore;
   function check(): void {
     const start = now();
@@ -51,7 +46,7 @@ export function whenStopped(end: () => void, { orIdle = false } = {}): Cancel {
       const hasJustRun = activity.callbacks !== callbacks;
       const { state, charge } = survey(running, hasJustRun, LEAST_HOLD_MS);
       charge(now() - start);
-      if (state === 'running' && (hasJustRun || !orIdle)) check();
+      if (state === 'running') check();
       else end();
     });
   }

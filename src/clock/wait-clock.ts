@@ -79,7 +79,7 @@ export class WaitClock implements Clock, WaitParts {
     return this.begin({ kind: 'asyncWork', hasDeadline: false }, ignore);
   }
 
-  /** Lets running work end. A fake clock stands still; the real one may leave 0 ms timers. */
+  /** Lets running work end, such as a render that is under way. A fake clock stands still. */
   settle(done: () => void): Cancel {
     return this.begin({ kind: 'settling' }, done);
   }
@@ -131,7 +131,7 @@ export class WaitClock implements Clock, WaitParts {
   }
 
   private sleepOnRealClock({ sleep, start, end }: Sleeping): Cancel {
-    if (sleep.kind === 'settling') return whenStopped(end, { orIdle: true });
+    if (sleep.kind === 'settling') return whenStopped(end);
     const timeLeft = sleep.hasDeadline ? this.realTimeLeft() : Infinity;
     if (sleep.kind === 'asyncWork') return this.awaitWorkOnRealClock(timeLeft, end);
     const { pause } = sleep;

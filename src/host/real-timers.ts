@@ -54,8 +54,13 @@ export function afterAtLeast(ms: number, callback: () => void): Cancel {
 
 /** Calls back once promises and ready I/O have run. */
 export function soon(callback: () => void): Cancel {
+  return own(() => soonAsWork(callback));
+}
+
+/** The same for work that is done on the test's behalf, which waits see as they do its own. */
+export function soonAsWork(callback: () => void): Cancel {
   if (!setImmediate) return after(0, callback);
-  const handle = own(() => setImmediate(callback));
+  const handle = setImmediate(callback);
   return () => clearImmediate?.(handle);
 }
 

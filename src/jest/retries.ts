@@ -24,12 +24,12 @@ import { captureContext } from '../host/context';
 import { nodeGlobal } from '../host/modules';
 import { now } from '../host/real-timers';
 import { Ledger } from './expect/ledger';
-import type { Integration } from './integration';
 import { blameLastError, lastThrown, type Blame } from './report/failure';
 import { gistOf } from './report/gist';
 import { History } from './report/history';
 import { hints, summary, type Situation } from './report/report';
 import { annotate, pointAt } from './report/stack';
+import type { Integration } from './ui/integration';
 
 /** Everything that makes one public wait differ from another. */
 export interface WaitPlan<T> extends Omit<Plan<T>, 'cadence'> {
@@ -105,7 +105,8 @@ export class Retries<T> {
     ]);
   }
 
-  private abort(reason: unknown): void {
+  /** Fails the wait with an error that is no attempt's. */
+  abort(reason: unknown): void {
     this.controller.abort(reason);
     this.interrupt?.();
   }
@@ -134,7 +135,10 @@ export class Retries<T> {
       const final = 'value' in ending ? ending : (this.passIfUpdating(ledger) ?? ending);
       ledger.commit('value' in final ? 'passed' : 'failed');
       if ('defeat' in final) throw this.failure(final.defeat, first);
-      if (this.integration) yield* step((done) => clock.settle(done));
+      if (this.integration) {
+        yield* step((done) => clock.settle(done));
+        this.integration.onSettled();
+      }
       return (plan.discardsValue ? undefined : final.value) as T;
     } catch (error) {
       if (!this.isAbandoned) ledger.commit('aborted');
@@ -157,8 +161,8 @@ export class Retries<T> {
   }
 
   private newClock(): WaitClock {
-    const settings = { ...this.plan, aroundMove: this.integration?.aroundMove };
-    return new WaitClock(settings, (error) => this.abort(error));
+    const { aroundMove, onFakeClock } = this.integration ?? {};
+    return new WaitClock({ ...this.plan, aroundMove, onFakeClock }, (error) => this.abort(error));
   }
 
   /** Under `-u`, a snapshot that never matched is written from the last attempt. */

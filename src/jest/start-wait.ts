@@ -1,8 +1,8 @@
 import { guardSlot } from './guard/slot';
 import { captureCallSite, type Entrance } from './report/stack';
 import type { WaitPlan } from './retries';
+import { keepZoneWaiting } from './ui/zone';
 import { Wait } from './wait';
-import { keepZoneWaiting } from './zone';
 
 /**
  * Starts a wait for the public function `entrance`. `makePlan` checks the arguments, and what it

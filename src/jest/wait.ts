@@ -1,24 +1,11 @@
-import { isRunning, whenStopped } from '../clock/survey';
-import { NativePromise, ignore, suspend, unwrap, whenSettled } from '../core';
+import { NativePromise, ignore, unwrap, whenSettled } from '../core';
 import type { Cancel, Outcome, Settings } from '../core';
 import { onTestFileEnd } from '../host/test-file';
 import type { GuardedWait } from './guard/slot';
-import { integrationSlot, type Integration } from './integration';
 import { Retries, type WaitPlan } from './retries';
+import { integrationSlot } from './ui/integration';
 
 type Wrapper = NonNullable<Settings['wrapper']>;
-
-/**
- * React's wrapper ends with a 0 ms timer, so those that are left after a pass fire in that same
- * millisecond. Only if they have started more work is the wrapper needed again.
- */
-function wrapperOf({ aroundWait }: Integration, signal: AbortSignal): Wrapper {
-  return async (run) => {
-    await aroundWait(run, signal);
-    if (isRunning())
-      await aroundWait(() => suspend<void>(signal, whenStopped, NativePromise), signal);
-  };
-}
 
 /** A wait as its caller sees it: a promise, with wrappers around the retries, that can be stopped. */
 export class Wait<T> implements GuardedWait {
@@ -38,12 +25,11 @@ export class Wait<T> implements GuardedWait {
     plan: WaitPlan<T>,
     readonly callSite: Error,
   ) {
-    const integration = integrationSlot.create?.();
+    const integration = integrationSlot.create?.((error) => this.retries.abort(error));
     this.retries = new Retries(plan, callSite, integration);
-    this.wrappers = [
-      plan.wrapper,
-      integration && wrapperOf(integration, this.retries.signal),
-    ].filter((wrapper) => !!wrapper);
+    const uiWrapper: Wrapper | undefined =
+      integration && ((run) => integration.aroundWait(run, this.retries.signal));
+    this.wrappers = [plan.wrapper, uiWrapper].filter((wrapper) => !!wrapper);
   }
 
   start(): void {

@@ -145,6 +145,18 @@ export function followRun(listener: Listener): Block | undefined {
   return state.rootDescribeBlock;
 }
 
+/** Calls back as each top-level hook is defined, as a library's is at its import, and before the tests. */
+export function whileFileLoads(listener: () => void): void {
+  const root = findState()?.rootDescribeBlock;
+  if (!root) return;
+  const { hooks } = root;
+  hooks.push({ type: 'beforeAll', fn: listener, parent: root, asyncError: new Error() });
+  hooks.push = (...added) => {
+    listener();
+    return Array.prototype.push.apply(hooks, added);
+  };
+}
+
 /** Jest 27 starts a concurrent test as it is defined, outside any step. `around` gets that call. */
 export function followEarlyTests(around: (define: () => unknown) => unknown): void {
   const test = (Reflect.get(globalThis, 'test') ?? jestGlobals().test) as { concurrent: Fn };

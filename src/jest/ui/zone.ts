@@ -1,4 +1,4 @@
-import { ignore } from '../core';
+import { ignore } from '../../core';
 
 interface Zone {
   get(key: string): unknown;

@@ -1,8 +1,11 @@
 // React's `asyncWrapper` restores a global at its end, so two calls of it must not overlap.
 // Waits that run at the same time therefore share one.
-import { LEAST_HOLD_MS } from '../clock/process-state';
-import { NativePromise, ignore, suspend, type Cancel } from '../core';
-import { after, nextTimer } from '../host/real-timers';
+import { NativePromise, ignore, suspend, type Cancel } from '../../core';
+import { after, nextTimer } from '../../host/real-timers';
+import { holdActFlag } from './react-act-flag';
+
+/** How long a wait gives another's call of the wrapper to open or close, in real ms. */
+const TRANSITION_LIMIT_MS = 1000;
 
 type Run = () => Promise<unknown>;
 
@@ -10,25 +13,27 @@ type Run = () => Promise<unknown>;
 interface Scope {
   waits: number;
   close(): Promise<unknown>;
+  releaseFlag: Cancel;
 }
 
 /** A call of the wrapper that is on its way in or out. */
 interface Transition {
   ended: Promise<void>;
   end(): void;
+  giveUp(): void;
 }
 
 let scope: Scope | undefined;
 let transition: Transition | undefined;
-/** The `act` around the latest move of the fake clock, which restores the same global. */
-let moving: Promise<unknown> | undefined;
+/** The latest `act` of a wait's own, which has to end before the wrapper does. */
+let acting: Promise<unknown> | undefined;
 
-export function trackMove(move: unknown): Promise<unknown> {
-  moving = NativePromise.resolve(move);
-  return moving;
+export function trackAct(result: unknown): Promise<unknown> {
+  acting = NativePromise.resolve(result);
+  return acting;
 }
 
-function beginTransition(): Transition {
+function beginTransition(releaseFlag: Cancel): Transition {
   let resolve: () => void = ignore;
   const current: Transition = {
     ended: new NativePromise((end) => {
@@ -38,16 +43,20 @@ function beginTransition(): Transition {
       if (transition === current) transition = undefined;
       resolve();
     },
+    giveUp() {
+      releaseFlag();
+      current.end();
+    },
   };
   transition = current;
   return current;
 }
 
 /** A wrapper that hangs must not block the tests that follow, so it is given up on in time. */
-function whenEnded({ ended, end }: Transition, signal: AbortSignal): Promise<void> {
+function whenEnded({ ended, giveUp }: Transition, signal: AbortSignal): Promise<void> {
   const start = (done: () => void): Cancel => {
     void ended.then(done);
-    return after(LEAST_HOLD_MS, end);
+    return after(TRANSITION_LIMIT_MS, giveUp);
   };
   return suspend<void>(signal, start, NativePromise);
 }
@@ -60,8 +69,8 @@ async function runIn(current: Scope, run: Run): Promise<unknown> {
     current.waits--;
     if (current.waits === 0) {
       if (scope === current) scope = undefined;
-      const closing = beginTransition();
-      await moving?.catch(ignore);
+      const closing = beginTransition(current.releaseFlag);
+      await acting?.catch(ignore);
       // React's wrapper ends with a 0 ms timer, which is on time only beside one of ours.
       await current.close().finally(nextTimer(ignore)).finally(closing.end);
     }
@@ -69,7 +78,8 @@ async function runIn(current: Scope, run: Run): Promise<unknown> {
 }
 
 function runInNewScope(asyncWrapper: (enter: Run) => unknown, run: Run): Promise<unknown> {
-  const opening = beginTransition();
+  const releaseFlag = holdActFlag();
+  const opening = beginTransition(releaseFlag);
   let isEntered = false;
   return new NativePromise((resolve, reject) => {
     const enter: Run = () =>
@@ -77,6 +87,7 @@ function runInNewScope(asyncWrapper: (enter: Run) => unknown, run: Run): Promise
         opening.end();
         scope = {
           waits: 0,
+          releaseFlag,
           close() {
             leave();
             return wrapped;
@@ -85,7 +96,7 @@ function runInNewScope(asyncWrapper: (enter: Run) => unknown, run: Run): Promise
         isEntered = true;
         runIn(scope, run).then(resolve, reject);
       });
-    const wrapped = new NativePromise((end) => end(asyncWrapper(enter)));
+    const wrapped = new NativePromise((end) => end(asyncWrapper(enter))).finally(releaseFlag);
     void wrapped.then((value) => isEntered || resolve(value), reject).finally(opening.end);
   });
 }

@@ -1,0 +1,26 @@
+import type { Cancel } from '../../core';
+import { shared } from '../../host/shared';
+
+/** What the UI libraries need around one wait. Such a wait also settles after it has passed. */
+export interface Integration {
+  /** `signal` aborts if the wait is stopped. */
+  aroundWait(run: () => Promise<unknown>, signal: AbortSignal): Promise<unknown>;
+  aroundAttempt<T>(attempt: () => T): T;
+  /** Surrounds each move of a fake clock. Its result is awaited. */
+  aroundMove: (move: () => void) => unknown;
+  /** Is told when the wait joins a fake clock, and gives what to call when it leaves. */
+  onFakeClock: () => Cancel;
+  /** Brings the view up to date, once the wait has passed and settled. */
+  onSettled(): void;
+  /** More lines for the report of a failure. */
+  notes(error: Error): string[];
+}
+
+/** Ends a wait with an error that is no attempt's, such as one from a render. */
+export type Fail = (error: unknown) => void;
+
+/** Where `jest-wait-for/testing-library` leaves its integration for the waits to find. */
+export const integrationSlot = shared(
+  'uiIntegration',
+  (): { create?: (fail: Fail) => Integration } => ({}),
+);

@@ -1,0 +1,37 @@
+// Which packages are installed, and which copies of them the test file has loaded.
+import { jestGlobals } from '../../host/modules';
+
+/** The path of a package's entry. In a workspace it may be in reach of the test file alone. */
+export function findInstalled(name: string): string | undefined {
+  const expect = jestGlobals().expect as { getState?(): { testPath?: string } } | undefined;
+  const testPath = expect?.getState?.().testPath;
+  const nearTest = testPath ? resolve(name, { paths: [`${testPath}/..`] }) : undefined;
+  return nearTest ?? resolve(name);
+}
+
+function resolve(name: string, options?: { paths: string[] }): string | undefined {
+  try {
+    return require.resolve(name, options);
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Makes a function that gives the exports of each loaded file whose path matches. After
+ * `jest.resetModules()` a test may use the copy that it imported or a new one, so it gives the
+ * first and the latest that it has seen of each file.
+ */
+export function followCopies(path: RegExp): () => object[] {
+  const first = new Map<string, object>();
+  const latest = new Map<string, object>();
+  return () => {
+    for (const file of Object.getOwnPropertyNames(require.cache ?? {})) {
+      const copy = path.test(file) && (require.cache[file]?.exports as object | undefined);
+      if (!copy) continue;
+      if (!first.has(file)) first.set(file, copy);
+      latest.set(file, copy);
+    }
+    return [...new Set([...first.values(), ...latest.values()])];
+  };
+}
