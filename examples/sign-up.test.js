@@ -2,7 +2,7 @@ const { once } = require('node:events');
 const { createServer } = require('node:http');
 const { json } = require('node:stream/consumers');
 const bcrypt = require('bcrypt');
-const { waitFor } = require('jest-wait-for');
+const { fastForward } = require('jest-wait-for');
 const { signUp } = require('./sign-up');
 
 const requests = [];
@@ -19,7 +19,7 @@ test('signs up at the third try, two fake minutes later', async () => {
   const url = `http://127.0.0.1:${server.address().port}`;
 
   // The clock skips the minutes, but waits for the hash and for each reply.
-  await waitFor(() => signUp(url, 'ada', 'secret'), { maxAttempts: 1, timeout: 300_000 });
+  await fastForward(signUp(url, 'ada', 'secret'));
 
   expect(requests).toHaveLength(3);
   expect(await bcrypt.compare('secret', requests[2].hash)).toBe(true);

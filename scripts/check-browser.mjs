@@ -45,7 +45,11 @@ const closed = once(browser, 'close');
 
 try {
   const [result] = await once(server, 'result', { signal: AbortSignal.timeout(60_000) });
-  assert.deepEqual(result, { titles: ['start', 'ready'], timedOut: true });
+  assert.deepEqual(result, {
+    titles: ['start', 'ready'],
+    timedOut: true,
+    idle: "waitForIdle can't see what is pending here: it needs Node's async_hooks.",
+  });
   console.log('The bundle works in Chromium.');
 } finally {
   browser.kill();

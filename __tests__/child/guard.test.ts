@@ -35,6 +35,37 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     expect(output).not.toMatch(/failed to run|did not exit|torn down/);
   });
 
+  test("guards fastForward and waitForIdle, and leaves an action's snapshots to its test", () => {
+    const stored = 'exports[`FAILS with an outdated snapshot 1`] = `"old"`;';
+    const header = `// Jest Snapshot v1, ${version < 30 ? 'https://goo.gl/fbAQLP' : 'https://jestjs.io/docs/snapshot-testing'}`;
+    const file = '__snapshots__/one-off.test.js.snap';
+    const suite = project(
+      { ...fixtures('one-off.test.js'), [file]: `${header}\n\n${stored}\n` },
+      { setupFilesAfterEnv },
+    );
+    const { failed, passed } = suite.jest(home);
+    const cutShort = (pending: string) => [
+      text(/Exceeded timeout/),
+      text(new RegExp(`still running when Jest's timeout[^]*Still pending: ${pending}`)),
+    ];
+    expect(failed).toEqual({
+      'FAILS forgotten fastForward': forgotten,
+      'FAILS forgotten waitForIdle': forgotten,
+      'FAILS fastForward, by timeout': cutShort('a fake timer'),
+      'FAILS waitForIdle, by timeout': cutShort('a fake timer'),
+      'FAILS with an outdated snapshot': [text(/Snapshot: .*old[^]*Received: .*new/)],
+    });
+    expect(passed).toHaveLength(4);
+    expect(suite.read(file)).toContain(stored);
+    expect(suite.read(file)?.match(/legacy: \w+ \d.*/g)).toEqual(
+      ['false', 'true'].flatMap((legacy) =>
+        ['before', 'inside', 'after'].map(
+          (at, n) => `legacy: ${legacy} ${n + 1}\`] = \`"${at}"\`;`,
+        ),
+      ),
+    );
+  });
+
   test('tells concurrent tests apart', () => {
     const { failed, passed, output } = run('guard-concurrent.test.js');
     if (version === 27) {

@@ -11,7 +11,7 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
       const config = { setupFilesAfterEnv, testTimeout: 20_000 };
       const suite = project(fixtures('testing-library.test.js'), config);
       const { failed, passed } = suite.jest(home, [], { TIMERS });
-      expect([failed, passed.length]).toEqual([{}, 24]);
+      expect([failed, passed.length]).toEqual([{}, 25]);
     },
   );
 });
@@ -39,7 +39,7 @@ describe.each(JESTS.slice(-1))('Jest $version', ({ home }) => {
   test('with no Testing Library installed, it says so', () => {
     const { status, output } = project(files, { setupFilesAfterEnv, modulePaths: [] }).jest(home);
     expect(status).toBe(1);
-    expect(output).toContain('jest-wait-for/testing-library found no Testing Library. Install');
+    expect(output).toMatch(/needs @testing-library.dom or .*react-native.*none is installed/);
   });
 
   test('it finds a library that only the test file can reach, as in a workspace', () => {

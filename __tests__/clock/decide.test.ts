@@ -1,11 +1,14 @@
 import { decide, type Action, type Facts } from '../../src/clock/decide';
-import type { Demand } from '../../src/clock/demand';
+import type { Demand, Moment } from '../../src/clock/demand';
 
 const wait = (changes: Partial<Demand> = {}): Demand => ({
   holdsClock: false,
+  flushes: false,
   isListening: false,
   keepsRealPace: false,
   timeLeft: 1000,
+  endsOnTime: false,
+  needsDeadline: true,
   maxMove: { following: 50, toTimer: 900, withoutTimer: 70 },
   wakeFrom: 'never',
   ...changes,
@@ -25,7 +28,7 @@ const QUIET: Facts = {
 
 const runDueTimer: Action = { kind: 'runDueTimer' };
 const standStill: Action = { kind: 'standStill' };
-const wake = (moment: 'running' | 'stopped' | 'beforeJump'): Action => ({ kind: 'wake', moment });
+const wake = (moment: Moment): Action => ({ kind: 'wake', moment });
 const follow = (atMost: number): Action => ({ kind: 'followRealTime', atMost });
 const jump = (atMost: number): Action => ({ kind: 'jump', atMost });
 const listening = one({ isListening: true });
@@ -47,6 +50,17 @@ test.each<[string, Partial<Facts>, Action]>([
   ],
   ['a due timer of an endless chain', { fakeTimerIn: 0, mayRunDueTimer: false }, jump(900)],
   ['a due timer during an attempt', { fakeTimerIn: 0, ...one({ holdsClock: true }) }, standStill],
+  [
+    'a flush runs an endless chain',
+    { fakeTimerIn: 0, mayRunDueTimer: false, ...one({ flushes: true }) },
+    runDueTimer,
+  ],
+  ['a flush lets no time pass', one({ flushes: true, keepsRealPace: true }), standStill],
+  [
+    'a flush during an attempt',
+    { fakeTimerIn: 0, ...one({ flushes: true, holdsClock: true }) },
+    standStill,
+  ],
   ['the test advances', { fakeTimerIn: 0, isTestAdvancing: true }, standStill],
 
   [
@@ -60,7 +74,21 @@ test.each<[string, Partial<Facts>, Action]>([
     standStill,
   ],
   ['it does when owed', { process: 'owed', ...one({ wakeFrom: 'stopped' }) }, wake('stopped')],
-  ['and while held', { isTestAdvancing: true, ...one({ wakeFrom: 'running' }) }, wake('stopped')],
+  [
+    'and while held',
+    { isTestAdvancing: true, ...one({ wakeFrom: 'running' }) },
+    wake('owedNothing'),
+  ],
+  [
+    'one that wakes once nothing is owed does not',
+    { process: 'owed', ...one({ wakeFrom: 'owedNothing' }) },
+    follow(50),
+  ],
+  [
+    'it does when listening',
+    { process: 'listening', ...one({ wakeFrom: 'owedNothing' }) },
+    wake('owedNothing'),
+  ],
   ['before a jump', one({ wakeFrom: 'beforeJump' }), wake('beforeJump')],
   ['but only once', { hasTriedBeforeJump: true, ...one({ wakeFrom: 'beforeJump' }) }, jump(900)],
   ['and not before following', { process: 'owed', ...one({ wakeFrom: 'beforeJump' }) }, follow(50)],
@@ -72,8 +100,28 @@ test.each<[string, Partial<Facts>, Action]>([
   ['no timer, within realTimeout', { fakeTimerIn: Infinity, ...listening }, follow(50)],
   [
     'no timer and no end',
-    { fakeTimerIn: Infinity, waits: [wait({ timeLeft: Infinity })] },
+    { fakeTimerIn: Infinity, waits: [wait({ needsDeadline: false })] },
     follow(50),
+  ],
+  [
+    'beside a wait that has one',
+    { fakeTimerIn: Infinity, ...one({ needsDeadline: false }) },
+    jump(70),
+  ],
+  [
+    'a timer past a deadline that is not needed',
+    { fakeTimerIn: 1001, waits: [wait({ needsDeadline: false })] },
+    jump(70),
+  ],
+  [
+    'a wait that ends on time is a timer',
+    { fakeTimerIn: Infinity, ...one({ endsOnTime: true, isListening: true }) },
+    jump(900),
+  ],
+  [
+    "but not past another wait's end",
+    { fakeTimerIn: Infinity, ...one({ endsOnTime: true, timeLeft: 1001 }) },
+    jump(70),
   ],
   ['a timer and no end', { waits: [wait({ timeLeft: Infinity })] }, jump(900)],
   [

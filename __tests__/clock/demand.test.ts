@@ -5,6 +5,9 @@ const pausing = (pause: Partial<Pause> = {}, hasDeadline = true) =>
   ({ sleep: { kind: 'pause', pause: { ms: 50, eager: true, ...pause }, hasDeadline } }) as const;
 const working = (hasDeadline: boolean) => ({ sleep: { kind: 'asyncWork', hasDeadline } }) as const;
 const settling = { sleep: { kind: 'settling' } } as const;
+const advancing = (ms: number) => ({ sleep: { kind: 'advancing', ms } }) as const;
+const finishing = { sleep: { kind: 'finishing' } } as const;
+const flushing = { sleep: { kind: 'flushing' } } as const;
 const fixed = pausing({ eager: false });
 const spent = { timeLeft: 0, slept: 0 };
 
@@ -15,6 +18,7 @@ const PAUSING: WaitFacts = {
   isExpired: false,
   isListening: false,
   keepsRealPace: false,
+  holdLimit: 1000,
   slept: 10,
   realSlept: 0,
   wakings: 0,
@@ -68,6 +72,11 @@ describe('it wakes', () => {
     ['during one with no deadline', { ...working(false), isExpired: true }, 'never'],
     ['while its own code runs', { sleep: undefined, isExpired: true }, 'never'],
     ['while settling', settling, 'stopped'],
+    ['while advancing', advancing(11), 'never'],
+    ['once it has advanced', advancing(10), 'running'],
+    ['while finishing', { ...finishing, realSlept: 999 }, 'owedNothing'],
+    ['once that has taken too long', { ...finishing, realSlept: 1000 }, 'running'],
+    ['while flushing', { ...flushing, isExpired: true }, 'never'],
     ['at the real pace, at its interval', { keepsRealPace: true, slept: 50 }, 'running'],
     ['at the real pace, while settling', { keepsRealPace: true, ...settling }, 'stopped'],
   ])('%s', (_, facts, moment) => {
@@ -89,6 +98,10 @@ describe('it lets the clock follow, jump to a timer, and jump without one', () =
     ['during an attempt', working(true), [900, 900, 900]],
     ['during one with no deadline', working(false), [Infinity, 900, 900]],
     ['while settling', settling, [900, 900, 900]],
+    ['while advancing', advancing(35), [25, 25, 25]],
+    ['once the test has advanced further', advancing(5), [0, 0, 0]],
+    ['while finishing', finishing, [0, 0, 0]],
+    ['while flushing', flushing, [0, 0, 0]],
   ])('%s', (_, facts, moves) => {
     const { following, toTimer, withoutTimer } = demand(facts).maxMove;
     expect([following, toTimer, withoutTimer]).toEqual(moves);
@@ -106,6 +119,16 @@ test.each<[string, Partial<WaitFacts>, Partial<Demand>]>([
   ['in an attempt', working(true), { holdsClock: false, isListening: false, timeLeft: 900 }],
   ['in an early attempt', { ...working(true), isListening: true }, { isListening: true }],
   ['in an attempt with no deadline', working(false), { isListening: true }],
+  ['with a deadline', working(true), { needsDeadline: true, endsOnTime: false, flushes: false }],
+  ['with none', { timeLeft: Infinity }, { needsDeadline: false }],
+  ['with none, in an attempt', { ...working(true), timeLeft: Infinity }, { needsDeadline: false }],
+  [
+    'with a real limit',
+    { sleep: { ...working(true).sleep, hasRealLimit: true } },
+    { needsDeadline: false },
+  ],
+  ['while advancing', advancing(35), { endsOnTime: true, timeLeft: 25 }],
+  ['while flushing', flushing, { flushes: true }],
   ['in its own code', { sleep: undefined }, { holdsClock: true }],
   ['at the real pace', { ...working(true), keepsRealPace: true }, { keepsRealPace: true }],
 ])('the rest of its demand %s', (_, facts, expected) => {

@@ -1,4 +1,4 @@
-import { firstRow, mayEndInTime, rowOf } from '../../src/clock/process-state';
+import { firstRow, keepsBusy, mayEndInTime, rowOf } from '../../src/clock/process-state';
 import { Chain } from '../../src/host/hold';
 import type { IoWork, TimerWork, Work } from '../../src/host/work';
 
@@ -9,7 +9,7 @@ function timer(state: TimerWork['state'], dueIn?: number, heldFor = 0): Work {
   Chain.charge([chain, chain], heldFor, LIMIT);
   return { kind: 'timer', state, name: '', chain, dueIn, identity: {} };
 }
-const io = (kind: IoWork['kind'], state: IoWork['state'], silentFor = 0): Work => ({
+const io = (kind: IoWork['kind'], state: IoWork['state'], silentFor = 0): IoWork => ({
   kind,
   state,
   silentFor,
@@ -41,6 +41,21 @@ test.each<[string, Work, string, boolean, boolean]>([
   expect([true, false].map((listens) => mayEndInTime(work, { ...wait, listens }))).toEqual(
     isAwaited,
   );
+});
+
+// The wait is 3000 ms old.
+test.each<[string, Work, boolean]>([
+  ['an endless chain', timer('running', undefined, 5000), true],
+  ['a real timer', timer('owed', 2), false],
+  ['a request, however old', io('request', 'owed', 60_000), true],
+  ['a child, however old', io('child', 'owed', 60_000), true],
+  ['an idle connection', io('socket', 'listening'), false],
+  ['a stream', { ...io('socket', 'owed', 999), doubt: 'mayHaveEnded' }, true],
+  ['one that has fallen silent', { ...io('socket', 'owed', 1000), doubt: 'mayHaveEnded' }, false],
+  ['a slow reply', { ...io('socket', 'owed', 3999), doubt: 'mayNeverAnswer' }, true],
+  ['none since before the wait', { ...io('socket', 'owed', 4000), doubt: 'mayNeverAnswer' }, false],
+])('whether it keeps the process busy: %s', (_, work, isBusy) => {
+  expect(keepsBusy(work, 3000)).toBe(isBusy);
 });
 
 test('the first row that holds decides', () => {

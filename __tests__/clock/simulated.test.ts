@@ -737,3 +737,94 @@ describe('on the real clock', () => {
     expect(delayed.map((time) => time - start)).toEqual([about(10), about(90), about(170)]);
   });
 });
+
+describe('fastForward', () => {
+  const advance = (ms: number, options = {}) => world.run(world.fastForward(ms, options));
+
+  test('a number takes no real time, though no timer is pending, and leaves nothing', async () => {
+    await advance(HOUR);
+    expect([Date.now(), world.now(), world.eventsLeft()]).toEqual([HOUR, about(0), 0]);
+  });
+
+  test('work that is owed at its end is awaited, with the clock standing still', async () => {
+    setTimeout(() => world.io('request', 'owed', 300), HOUR);
+    await advance(HOUR);
+    expect([Date.now(), world.now()]).toEqual([HOUR, about(300)]);
+  });
+
+  test.each([
+    [0, 1000],
+    [2000, 2000],
+  ])('endless work at its end, with realTimeout %i, costs %i ms', async (realTimeout, ms) => {
+    const again = () => world.io('request', 'owed', 100, again);
+    setTimeout(again, HOUR);
+    await advance(HOUR, { realTimeout });
+    expect([Date.now(), world.now()]).toEqual([HOUR, about(ms)]);
+  });
+
+  test.each([
+    ['at the real pace', () => world.configure({ advanceTimers: 'realTime' })],
+    ['on real timers', () => jest.useRealTimers()],
+  ])('%s, a number takes that long', async (_, prepare) => {
+    prepare();
+    await advance(200);
+    expect(world.now()).toEqual(about(200));
+  });
+
+  test('with no timer to go to, it spends no fake day, so the action can sleep later', async () => {
+    const action = new Promise<void>((done) => world.unannounced(2000, done)).then(() => nap(HOUR));
+    await world.run(world.fastForward(action));
+    expect([Date.now() - HOUR, world.eventsLeft()]).toEqual([about(1996), 0]);
+  });
+
+  test.each<[string, () => void, string]>([
+    ['nothing', () => {}, 'No timer or I/O is pending.'],
+    ['an endless chain', () => world.chain(1), 'Still pending: a real timer of 1 ms.'],
+    ['a child', () => world.io('child', 'owed'), 'Still pending: a child.'],
+  ])('beside %s, it gives up after defaults.timeout of real time', async (_, begin, pending) => {
+    world.configure({ timeout: 1500 });
+    begin();
+    const error = await world.run(rejectionOf(world.fastForward(never())));
+    expect(error.message).toBe(`The action did not settle within 1500 ms of real time. ${pending}`);
+    expect(world.now()).toEqual(about(1500));
+  });
+
+  test('a given timeout sets no limit in real time', async () => {
+    world.configure({ timeout: 100 });
+    const action = new Promise<void>((done) => world.io('request', 'owed', 600, done));
+    await world.run(world.fastForward(action, { timeout: HOUR }));
+    expect(world.now()).toEqual(about(600));
+  });
+});
+
+describe.each(['useFakeTimers', 'useRealTimers'] as const)('waitForIdle, with %s', (use) => {
+  beforeEach(() => void jest[use]());
+
+  test.each<[string, () => void]>([
+    ['a request', () => world.io('request', 'owed', 2500)],
+    ['a child', () => world.io('child', 'owed', 2500)],
+    ['a chain of 0 ms timers', () => world.chain(1, 2500)],
+  ])('%s is awaited for longer than a second, and nothing is left', async (_, begin) => {
+    begin();
+    await world.run(world.waitForIdle());
+    expect([world.now(), world.eventsLeft()]).toEqual([about(2500), 0]);
+  });
+
+  test('it gives up after defaults.timeout of real time', async () => {
+    world.configure({ timeout: 1500 });
+    world.io('request', 'owed');
+    const error = await world.run(rejectionOf(world.waitForIdle()));
+    expect([error.message, world.now()]).toEqual([
+      'The process was not idle within 1500 ms. Still pending: a request.',
+      about(1500),
+    ]);
+  });
+
+  test('callbacks that follow each other with nothing seen pending are named', async () => {
+    const send = () => void world.unannounced(0.009, send);
+    send();
+    await expect(world.run(world.waitForIdle({ timeout: 5 }))).rejects.toThrow(
+      'a chain of callbacks',
+    );
+  });
+});

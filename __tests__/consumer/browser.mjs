@@ -1,5 +1,5 @@
 /* global document */
-import { TimeoutError, waitFor } from 'jest-wait-for';
+import { TimeoutError, waitFor, waitForIdle } from 'jest-wait-for';
 import { Poller, sleep } from 'jest-wait-for/polling';
 
 async function check() {
@@ -11,7 +11,8 @@ async function check() {
   await waitFor(async () => titles.includes('ready'));
   poller.stop();
   const error = await waitFor(() => false, 50).catch((thrown) => thrown);
-  return { titles, timedOut: error instanceof TimeoutError };
+  const idle = await waitForIdle().catch((thrown) => thrown.message);
+  return { titles, timedOut: error instanceof TimeoutError, idle };
 }
 
 check()

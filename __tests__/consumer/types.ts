@@ -1,5 +1,6 @@
 // Compiled against the installed package, as CommonJS and as an ES module, with no Jest types.
 import waitForExpect, { backoff, configure, consistently, customWaitFor } from 'jest-wait-for';
+import { fastForward, waitForIdle } from 'jest-wait-for';
 import { TimeoutError, waitFor, waitUntil, type WaitOptions } from 'jest-wait-for';
 import { Poller, sleep, type PollerOptions } from 'jest-wait-for/polling';
 import 'jest-wait-for/setup';
@@ -28,6 +29,11 @@ resolves<void>()(consistently(() => flag, { duration: 5 }));
 resolves<void>()(waitForExpect(async () => {}, 100, 10));
 resolves<void>()(waitForExpect.default(() => {}, 100, 10));
 resolves<void>()(fromLib(() => {}));
+resolves<boolean>()(fastForward(Promise.resolve(flag), { timeout: 100 }));
+resolves<boolean>()(fastForward(async () => flag));
+resolves<boolean>()(fastForward(() => flag));
+resolves<void>()(fastForward(100, { advanceTimers: 'realTime' }));
+resolves<void>()(waitForIdle({ timeout: 100 }));
 resolves<void>()(sleep());
 export const positional: Parameters<typeof waitForExpect> = [() => {}, 100, 10];
 

@@ -74,7 +74,7 @@ test('the entries export what the design names, and the main one loads no other 
     });`;
   const { output } = project({}).node(['-e', script], { NODE_PATH: join(ROOT, 'node_modules') });
   const main = (extra: string) =>
-    `TimeoutError WAIT_FOREVER backoff configure consistently customWaitFor default ${extra}eventually resetDefaults waitFor waitForExpect waitUntil`;
+    `TimeoutError WAIT_FOREVER backoff configure consistently customWaitFor default ${extra}eventually fastForward resetDefaults waitFor waitForExpect waitForIdle waitUntil`;
   const polling = 'Poller TimeoutError backoff poll sleep sleepUntil timeout';
   expect(JSON.parse(output)).toEqual({
     loaded: ['index.js', 'core.js'],
@@ -84,10 +84,30 @@ test('the entries export what the design names, and the main one loads no other 
   });
 });
 
-test('the Testing Library line says so if @testing-library/dom is missing', () => {
+test('the Testing Library line says so outside Jest too, if none is installed', () => {
   const { status, output } = project({}).node(['-e', "require('jest-wait-for/testing-library')"]);
   expect(output).toContain('needs @testing-library/dom');
   expect(status).toBe(1);
+});
+
+test.each([
+  ['has no async_hooks', 'undefined'],
+  [
+    'has a stub of them',
+    '{ ...hooks, createHook: () => ({ enable() { return this; }, disable() {} }) }',
+  ],
+])('waitForIdle rejects where the runtime %s, and fastForward works', (_, standIn) => {
+  const script = `const { getBuiltinModule } = process;
+    const hooks = getBuiltinModule('async_hooks');
+    const load = require('module').prototype.require;
+    require('module').prototype.require = function (id) { return id === 'async_hooks' ? undefined : load.call(this, id); };
+    process.getBuiltinModule = (id) => (id === 'async_hooks' ? ${standIn} : getBuiltinModule(id));
+    const { fastForward, waitForIdle } = require('jest-wait-for');
+    fastForward(async () => 'value').then(console.log).then(waitForIdle).catch((error) => console.log(error.message));`;
+  expect(project({}).node(['-e', script])).toEqual({
+    status: 0,
+    output: "value\nwaitForIdle can't see what is pending here: it needs Node's async_hooks.\n",
+  });
 });
 
 test.each(['vmThreads', 'vmForks'])(

@@ -24,7 +24,7 @@ export function simulate() {
     events.add(event);
     return () => void events.delete(event);
   }
-  const soon = (run: () => void) => schedule(IMMEDIATE_MS, run);
+  const soon = (run: () => void) => (latestId++, schedule(IMMEDIATE_MS, run));
   const after = (ms: number, run: () => void) =>
     schedule(Math.max(1, Math.ceil(ms)) + TIMER_LATENESS, run);
 

@@ -25,18 +25,27 @@ export type Action =
   | { readonly kind: 'followRealTime'; readonly atMost: number }
   | { readonly kind: 'jump'; readonly atMost: number };
 
+const MOMENT_OF: Record<ProcessState, Moment> = {
+  running: 'running',
+  owed: 'stopped',
+  listening: 'owedNothing',
+  quiet: 'owedNothing',
+};
+
 /** The first rule that holds decides. */
 export function decide(facts: Facts): Action {
   const { process, waits } = facts;
   const isHeld = facts.isTestAdvancing || waits.some((wait) => wait.holdsClock);
+  const isFlushing = waits.some((wait) => wait.flushes);
 
   // Timers that are due together all run before a wait makes an attempt.
-  if (facts.fakeTimerIn === 0 && facts.mayRunDueTimer && !isHeld) return { kind: 'runDueTimer' };
+  const mayRun = !isHeld && (facts.mayRunDueTimer || isFlushing);
+  if (facts.fakeTimerIn === 0 && mayRun) return { kind: 'runDueTimer' };
 
-  const moment = process === 'running' ? 'running' : 'stopped';
+  const moment = MOMENT_OF[process];
   if (waits.some((wait) => wakesAt(wait, moment))) return { kind: 'wake', moment };
 
-  if (isHeld) return { kind: 'standStill' };
+  if (isHeld || isFlushing) return { kind: 'standStill' };
 
   const following = least(waits, (wait) => wait.maxMove.following);
   if (waits.some((wait) => wait.keepsRealPace))
@@ -57,13 +66,18 @@ export function decide(facts: Facts): Action {
 
 function allowedJump({ process, fakeTimerIn, waits }: Facts): number {
   const timeLeft = least(waits, (wait) => wait.timeLeft);
-  const isTimerInTime = fakeTimerIn < Infinity && fakeTimerIn <= timeLeft;
+  const timerIn = Math.min(
+    fakeTimerIn,
+    least(waits, (wait) => (wait.endsOnTime ? wait.timeLeft : Infinity)),
+  );
+  const isTimerInTime = timerIn < Infinity && timerIn <= timeLeft;
   // With no timer to go to, only something real can make a wait pass.
   const isWorthListening = process === 'listening' || !isTimerInTime;
   if (isWorthListening && waits.some((wait) => wait.isListening)) return 0;
   if (isTimerInTime) return least(waits, (wait) => wait.maxMove.toTimer);
-  // With neither a timer nor a deadline ahead, a jump would have no end.
-  return timeLeft === Infinity ? 0 : least(waits, (wait) => wait.maxMove.withoutTimer);
+  // With neither a timer ahead nor a deadline to reach, a jump would serve nothing.
+  if (timerIn === Infinity && !waits.some((wait) => wait.needsDeadline)) return 0;
+  return least(waits, (wait) => wait.maxMove.withoutTimer);
 }
 
 export function least<T>(items: readonly T[], measure: (item: T) => number): number {

@@ -11,8 +11,16 @@ const EMPTY_JUMP_SHARE = 0.25;
 /** Why a wait lets time pass. Without a deadline, it goes on when the wait's time is up. */
 export type Sleep =
   | { readonly kind: 'pause'; readonly pause: Pause; readonly hasDeadline: boolean }
-  | { readonly kind: 'asyncWork'; readonly hasDeadline: boolean }
-  | { readonly kind: 'settling' };
+  /** With a real limit, it is given up on in real time, wherever the fake clock stands. */
+  | { readonly kind: 'asyncWork'; readonly hasDeadline: boolean; readonly hasRealLimit?: boolean }
+  /** Until the process has stopped running. */
+  | { readonly kind: 'settling' }
+  /** For exactly this long. */
+  | { readonly kind: 'advancing'; readonly ms: number }
+  /** Until no work is owed, with no time passing. */
+  | { readonly kind: 'finishing' }
+  /** Until it is cancelled, with no time passing. Whatever is due runs, however long its chain. */
+  | { readonly kind: 'flushing' };
 
 /** One wait at one moment. Times are in fake ms unless they say otherwise. */
 export interface WaitFacts {
@@ -26,6 +34,8 @@ export interface WaitFacts {
   /** It is within its first `realTimeout`. */
   readonly isListening: boolean;
   readonly keepsRealPace: boolean;
+  /** How long one piece of work may hold the clock, in real ms. */
+  readonly holdLimit: number;
   readonly slept: number;
   readonly realSlept: number;
   /** How often the clock has woken it. */
@@ -37,16 +47,22 @@ export interface WaitFacts {
 }
 
 /** What the process has come to, in order. A wait that wakes at one moment would at a later one. */
-const MOMENTS = ['running', 'stopped', 'beforeJump', 'never'] as const;
+const MOMENTS = ['running', 'stopped', 'owedNothing', 'beforeJump', 'never'] as const;
 export type Moment = (typeof MOMENTS)[number];
 
 export interface Demand {
   /** Its own code is running, so the clock must not move. */
   readonly holdsClock: boolean;
+  /** The clock must not move, and is to run all that is due. */
+  readonly flushes: boolean;
   readonly isListening: boolean;
   readonly keepsRealPace: boolean;
   /** Fake ms until it can end. Timers after that are nothing to it. */
   readonly timeLeft: number;
+  /** What it waits for comes then, just as if a fake timer were due. */
+  readonly endsOnTime: boolean;
+  /** It can give up only once the fake clock has come to its deadline. */
+  readonly needsDeadline: boolean;
   /** How many fake ms the clock may move in one go, for each kind of move. */
   readonly maxMove: { following: number; toTimer: number; withoutTimer: number };
   readonly wakeFrom: Moment;
@@ -57,24 +73,57 @@ export function wakesAt({ wakeFrom }: Demand, moment: Moment): boolean {
 }
 
 export function demandOf(wait: WaitFacts): Demand {
-  const { sleep, timeLeft, isListening, keepsRealPace } = wait;
-  if (sleep?.kind === 'pause') return duringPause(wait, sleep.pause, sleep.hasDeadline);
-  // Work that is never given up on may await a fake timer, which it must get, however late.
-  const mayOverrun = sleep?.kind === 'asyncWork' && !sleep.hasDeadline;
-  const isOver = sleep?.kind === 'asyncWork' && sleep.hasDeadline && wait.isExpired;
-  const wakeWhenOver = isOver ? onceStopped(wait) : 'never';
+  const { sleep } = wait;
+  switch (sleep?.kind) {
+    case undefined:
+      return { ...upTo(wait.timeLeft, wait), holdsClock: true };
+    case 'pause':
+      return duringPause(wait, sleep.pause, sleep.hasDeadline);
+    case 'asyncWork':
+      if (!sleep.hasDeadline) return pastDeadline(wait);
+      return {
+        ...upTo(wait.timeLeft, wait),
+        needsDeadline: wait.timeLeft < Infinity && !sleep.hasRealLimit,
+        wakeFrom: wait.isExpired ? onceStopped(wait) : 'never',
+      };
+    case 'settling':
+      return { ...upTo(wait.timeLeft, wait), wakeFrom: 'stopped' };
+    case 'advancing':
+      return {
+        ...upTo(Math.max(0, sleep.ms - wait.slept), wait),
+        endsOnTime: true,
+        wakeFrom: wait.slept >= sleep.ms ? 'running' : 'never',
+      };
+    case 'finishing':
+      // Work that keeps showing signs of life, as a stream does, would hold it for ever.
+      return {
+        ...upTo(0, wait),
+        wakeFrom: wait.realSlept >= wait.holdLimit ? 'running' : 'owedNothing',
+      };
+    case 'flushing':
+      return { ...upTo(0, wait), flushes: true };
+  }
+}
+
+/** The demand of a wait that lets the clock go this far, and need not be woken. */
+function upTo(timeLeft: number, { isListening, keepsRealPace }: WaitFacts): Demand {
   return {
-    holdsClock: !sleep,
-    isListening: isListening || mayOverrun,
+    holdsClock: false,
+    flushes: false,
+    isListening,
     keepsRealPace,
     timeLeft,
-    maxMove: {
-      following: mayOverrun ? Infinity : timeLeft,
-      toTimer: timeLeft,
-      withoutTimer: timeLeft,
-    },
-    wakeFrom: sleep?.kind === 'settling' ? 'stopped' : wakeWhenOver,
+    endsOnTime: false,
+    needsDeadline: timeLeft < Infinity,
+    maxMove: { following: timeLeft, toTimer: timeLeft, withoutTimer: timeLeft },
+    wakeFrom: 'never',
   };
+}
+
+/** Work that is never given up on may await a fake timer, which it must get, however late. */
+function pastDeadline(wait: WaitFacts): Demand {
+  const demand = upTo(wait.timeLeft, wait);
+  return { ...demand, isListening: true, maxMove: { ...demand.maxMove, following: Infinity } };
 }
 
 /** At the real pace, as on real timers, an attempt does not wait for the process to stop. */
@@ -104,10 +153,7 @@ function duringPause(wait: WaitFacts, pause: Pause, hasDeadline: boolean): Deman
   }
 
   return {
-    holdsClock: false,
-    isListening: wait.isListening,
-    keepsRealPace: wait.keepsRealPace,
-    timeLeft,
+    ...upTo(timeLeft, wait),
     maxMove: {
       following: Math.min(untilAttempt, timeLeft),
       toTimer: triesEachTimer ? timeLeft : Math.min(untilAttempt, timeLeft),

@@ -111,6 +111,12 @@ export class FakeClock {
     );
   }
 
+  /** The next timer, where every one without a delay counts as due now. */
+  nextToFlush(): NextTimer | undefined {
+    this.timers.undoDeferrals?.();
+    return this.timers.next();
+  }
+
   /** Goes round by callback, as a promise for each step would cost more than the step. */
   private loop(hasJustRun: boolean): void {
     if (this.waits.size === 0) return;
@@ -129,10 +135,10 @@ export class FakeClock {
   }
 
   private observe(hasJustRun: boolean): Observation {
-    const next = this.timers.next();
-    const fakeTimerIn = next?.dueIn ?? Infinity;
     const waiters = [...this.waits];
     const waits = waiters.map((wait) => wait.demand());
+    const next = waits.some((wait) => wait.flushes) ? this.nextToFlush() : this.timers.next();
+    const fakeTimerIn = next?.dueIn ?? Infinity;
     const horizon = Math.min(
       fakeTimerIn,
       least(waits, (wait) => wait.timeLeft),

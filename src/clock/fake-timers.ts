@@ -17,6 +17,8 @@ export interface FakeTimers {
   runNext(): void;
   /** Moves by `ms`, running every timer on the way. */
   advance(ms: number): void;
+  /** Makes each timer of 0 ms and each immediate due now, where the clock has put it off. */
+  undoDeferrals?(): void;
   /** Whether the test is in the middle of an async advance of its own. */
   isBeingAdvanced?(): boolean;
   /** Stops the clock from advancing by itself, until `resume`. */

@@ -108,6 +108,7 @@ export class FakeWait implements Waiter {
       isExpired: this.expired(elapsed),
       isListening: this.isListening(),
       keepsRealPace: this.keepsRealPace,
+      holdLimit: this.holdLimit,
       slept: sleeping ? elapsed - sleeping.start : 0,
       realSlept: sleeping ? this.clock.realTime - sleeping.realStart : 0,
       wakings: this.wakings,

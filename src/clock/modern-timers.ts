@@ -4,6 +4,7 @@ import { globalTimer } from './global-timers';
 
 interface SinonTimer {
   callAt: number;
+  delay?: number;
   interval?: number;
   immediate?: boolean;
 }
@@ -18,7 +19,11 @@ interface SinonClock {
   methods?: string[];
   timers?: Map<number, SinonTimer> | Record<number, SinonTimer>;
   /** In later versions, the same timers in order. */
-  timerHeap?: { peek(): SinonTimer | undefined };
+  timerHeap?: {
+    peek(): SinonTimer | undefined;
+    push(timer: SinonTimer): void;
+    remove(timer: SinonTimer): void;
+  };
   /** Faked `nextTick` and `queueMicrotask` callbacks. */
   jobs?: unknown[];
   duringTick?: boolean;
@@ -68,6 +73,17 @@ function lengthenZeroInterval(timer: SinonTimer): void {
   if (timer.interval !== undefined && !(timer.interval >= 1)) timer.interval = 1;
 }
 
+/** Sinon adds a millisecond to a timer of 0 ms or an immediate that another timer sets. */
+function undoDeferrals(clock: SinonClock): void {
+  for (const timer of pendingTimers(clock)) {
+    const hasDelay = timer.interval !== undefined || Number(timer.delay) >= 1;
+    if (hasDelay || timer.callAt <= clock.now) continue;
+    clock.timerHeap?.remove(timer);
+    timer.callAt = clock.now;
+    clock.timerHeap?.push(timer);
+  }
+}
+
 function adapt(clock: SinonClock): FakeTimers {
   const { tick } = clock;
   let pausedMode: TickMode | undefined;
@@ -90,6 +106,7 @@ function adapt(clock: SinonClock): FakeTimers {
       for (const timer of pendingTimers(clock)) lengthenZeroInterval(timer);
       clock.tick(ms);
     },
+    undoDeferrals: () => undoDeferrals(clock),
     isBeingAdvanced: () => clock.duringTick === true,
     pause() {
       if (clock.tickMode && clock.tickMode.mode !== 'manual') {

@@ -23,6 +23,16 @@ export function firstRow(pending: readonly Work[], limit: number): ProcessState 
   return ROWS.find((row) => rows.includes(row)) ?? 'quiet';
 }
 
+/** Whether it keeps the process from being idle, for a wait that is `age` real ms old. */
+export function keepsBusy(work: Work, age: number): boolean {
+  if (work.state !== 'owed') return work.state === 'running';
+  // A timer that is due runs within a turn of the event loop.
+  if (work.kind === 'timer') return false;
+  if (work.doubt === 'mayHaveEnded') return work.silentFor < LEAST_HOLD_MS;
+  if (work.doubt === 'mayNeverAnswer') return work.silentFor - age < LEAST_HOLD_MS;
+  return true;
+}
+
 /** A wait whose fake time is spent. Times are in real ms. */
 export interface SpentWait {
   readonly age: number;

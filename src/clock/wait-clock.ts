@@ -68,10 +68,17 @@ export class WaitClock implements Clock, WaitParts {
     return this.pause(pause, false, wake);
   }
 
-  watchDeadline(giveUp: () => void): Cancel {
-    return this.begin({ kind: 'asyncWork', hasDeadline: true }, () => {
+  /** Also gives up once the wait has taken `realLimit` real ms, on whichever clock. */
+  watchDeadline(giveUp: () => void, realLimit = Infinity): Cancel {
+    const hasRealLimit = realLimit < Infinity;
+    const stopLimit = hasRealLimit ? afterAtLeast(realLimit - this.realElapsed(), giveUp) : ignore;
+    const stopSleep = this.begin({ kind: 'asyncWork', hasDeadline: true, hasRealLimit }, () => {
       this.cancel = turn(giveUp);
     });
+    return () => {
+      stopLimit();
+      stopSleep();
+    };
   }
 
   /** Keeps time running during async work that is never given up on. */
@@ -82,6 +89,21 @@ export class WaitClock implements Clock, WaitParts {
   /** Lets running work end, such as a render that is under way. A fake clock stands still. */
   settle(done: () => void): Cancel {
     return this.begin({ kind: 'settling' }, done);
+  }
+
+  /** Lets exactly `ms` pass, and then the work end that is owed at that fake time. */
+  advance(ms: number, done: () => void): Cancel {
+    return this.begin({ kind: 'advancing', ms }, () => this.begin({ kind: 'finishing' }, done));
+  }
+
+  /** Runs what is due on a fake clock, which does not move, until this is cancelled. */
+  flush(): Cancel {
+    return this.begin({ kind: 'flushing' }, ignore);
+  }
+
+  /** Whether a fake timer is left for `flush` to run. */
+  hasTimerToFlush(): boolean {
+    return this.fake?.clock.nextToFlush()?.dueIn === 0;
   }
 
   onUninstalled(): void {
@@ -132,6 +154,9 @@ export class WaitClock implements Clock, WaitParts {
 
   private sleepOnRealClock({ sleep, start, end }: Sleeping): Cancel {
     if (sleep.kind === 'settling') return whenStopped(end);
+    if (sleep.kind === 'advancing') return afterAtLeast(start + sleep.ms - this.elapsed(), end);
+    if (sleep.kind === 'finishing') return soon(end);
+    if (sleep.kind === 'flushing') return this.awaitWorkOnRealClock(Infinity, end);
     const timeLeft = sleep.hasDeadline ? this.realTimeLeft() : Infinity;
     if (sleep.kind === 'asyncWork') return this.awaitWorkOnRealClock(timeLeft, end);
     const { pause } = sleep;

@@ -1,5 +1,5 @@
 // What has run in the process, and what is pending.
-import type { Cancel } from '../core';
+import { ignore, type Cancel } from '../core';
 import type { Chain } from './hold';
 import { whileInUse } from './in-use';
 import { soon } from './real-timers';
@@ -55,6 +55,14 @@ class Activity {
       this.endNotice();
       for (const listener of [...this.listeners]) listener(oldestId);
     });
+  }
+
+  /** Whether the hook sees work start. A browser has none, and other runtimes a stub. */
+  isRecording(): boolean {
+    const { latestId } = this;
+    const cancel = soon(ignore);
+    cancel();
+    return this.latestId !== latestId;
   }
 
   /** The work that is pending at this moment. */

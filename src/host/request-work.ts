@@ -97,7 +97,8 @@ class RequestNote implements Note {
       this.isDoubted = true;
       collectGarbageSoon();
     }
-    return work;
+    // An addon's resource may be a listener.
+    return NODE_TYPES.has(this.type) ? work : { ...work, doubt: 'mayNeverAnswer' };
   }
 }
 

@@ -160,18 +160,20 @@ export class SocketNote implements Note {
       return this.work('owed', 'a new connection');
     }
     if (this.isInherited) return undefined;
-    return { ...this.work(this.stateOfExchange(handle), socket.name()), hasOwnClock: true };
+    return { ...this.work('owed', socket.name()), hasOwnClock: true, ...this.exchange(handle) };
   }
 
   /** Of a connection to another process, whose bottom layer is `handle`. */
-  private stateOfExchange(handle: SocketHandle): IoWork['state'] {
+  private exchange(handle: SocketHandle): Pick<IoWork, 'state' | 'doubt'> {
     const isRefed = !!handle.hasRef?.();
     const protocol = protocolOn(ownerOf(this.handle.deref() ?? handle), isRefed);
-    if (protocol === 'awaitingReply') return 'owed';
+    if (protocol === 'awaitingReply') return { state: 'owed' };
     const hasWrittenLast = this.bytesWritten > this.writtenAtLastRead;
     const isStreaming = isRefed && this.wasLastReadUnasked && !this.isUnderTls;
-    if (protocol === 'unknown' && (hasWrittenLast || isStreaming)) return 'owed';
-    return isRefed ? 'listening' : 'idle';
+    if (protocol === 'unknown' && (hasWrittenLast || isStreaming)) {
+      return { state: 'owed', doubt: hasWrittenLast ? 'mayNeverAnswer' : 'mayHaveEnded' };
+    }
+    return { state: isRefed ? 'listening' : 'idle' };
   }
 
   private inTransitTo(peer: SocketNote): IoWork | undefined {

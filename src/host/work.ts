@@ -25,6 +25,8 @@ export interface IoWork {
   readonly silentFor: number;
   /** Whether it leads to another process or thread, whose timers no jump moves. */
   readonly hasOwnClock: boolean;
+  /** Set where it is only a guess that a result is owed, to how that may be wrong. */
+  readonly doubt?: 'mayNeverAnswer' | 'mayHaveEnded';
 }
 
 export type Work = TimerWork | IoWork;

@@ -27,7 +27,7 @@ import { Ledger } from './expect/ledger';
 import { blameLastError, lastThrown, type Blame } from './report/failure';
 import { gistOf } from './report/gist';
 import { History } from './report/history';
-import { hints, summary, type Situation } from './report/report';
+import { hints, namePending, stillPending, summary, type Situation } from './report/report';
 import { annotate, pointAt } from './report/stack';
 import type { Integration } from './ui/integration';
 
@@ -41,6 +41,8 @@ export interface WaitPlan<T> extends Omit<Plan<T>, 'cadence'> {
   discardsValue?: boolean;
   /** The matcher is called by this package, so snapshots and their errors belong at the call site. */
   callsMatcher?: boolean;
+  /** It awaits one thing and retries nothing, so its report speaks of no attempts. */
+  isOneOff?: boolean;
   /** More lines for the report of a failure. */
   notes?(): string[];
 }
@@ -101,7 +103,9 @@ export class Retries<T> {
     return this.withReport(error, [
       "This wait was still running when Jest's timeout ended the test.",
       ...(situation ? summary(situation) : []),
-      `Hint: its timeout is ${this.plan.timeout} ms. Lower that, or raise the test's.`,
+      this.plan.isOneOff
+        ? stillPending(namePending())
+        : `Hint: its timeout is ${this.plan.timeout} ms. Lower that, or raise the test's.`,
     ]);
   }
 

@@ -1,13 +1,14 @@
 import { findInstalledTimers } from '../../clock/installed-timers';
 import type { WaitClock } from '../../clock/wait-clock';
 import type { Defeat, Progress, Settings } from '../../core';
+import { activity } from '../../host/activity';
 import type { History } from './history';
 
 const MOST_NAMES = 3;
 
 /** What is known of a wait at the moment it fails. */
 export interface Situation {
-  settings: Settings;
+  settings: Settings & { isOneOff?: boolean };
   clock: WaitClock;
   progress: Progress;
   history: History;
@@ -18,11 +19,12 @@ export function countAttempts(attempts: number): string {
 }
 
 /** How long the wait took, and its failures. */
-export function summary({ clock, progress, history }: Situation): string[] {
+export function summary({ settings, clock, progress, history }: Situation): string[] {
   const real = Math.round(clock.realElapsed());
   const time = clock.wasFake
     ? `${Math.round(clock.elapsed())} ms on the fake clock (${real} ms of real time)`
     : `${real} ms on the real clock`;
+  if (settings.isOneOff) return [`Waited ${time}.`];
   const failures = history.lines();
   const end = failures.length > 0 ? ':' : '.';
   return [`Waited ${time} and made ${countAttempts(progress.attempts)}${end}`, ...failures];
@@ -31,9 +33,25 @@ export function summary({ clock, progress, history }: Situation): string[] {
 /** What may explain the failure. */
 export function hints(situation: Situation, defeat: Defeat): string[] {
   const onTimeout = [unsettledHint, unstableHint, fakeTimerHint, pendingHint];
-  return [otherClockHint, ...(defeat === 'timeout' ? onTimeout : []), skippedHint]
+  // The error of a one-off wait says what is pending.
+  const hasTimedOut = defeat === 'timeout' && !situation.settings.isOneOff;
+  return [otherClockHint, ...(hasTimedOut ? onTimeout : []), skippedHint]
     .map((hint) => hint(situation))
     .flatMap((text) => (text ? [`Hint: ${text}`] : []));
+}
+
+/** All that may yet call back: the next fake timer, and real work. */
+export function namePending(): string[] {
+  const next = findInstalledTimers()?.open()?.next();
+  const work = activity.read().filter(({ state }) => state !== 'idle');
+  return [
+    ...(next ? [`a fake timer due in ${next.dueIn} ms`] : []),
+    ...work.map(({ name }) => name),
+  ];
+}
+
+export function stillPending(names: string[]): string {
+  return names.length > 0 ? `Still pending: ${list(names)}.` : 'No timer or I/O is pending.';
 }
 
 function unsettledHint({ progress }: Situation): string | undefined {

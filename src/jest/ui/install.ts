@@ -48,9 +48,8 @@ function lookForLibraries(): void {
 export function installIntegration(): void {
   if (integrationSlot.create) return;
   if (!SUPPORTED.some(findInstalled)) {
-    throw new Error(
-      `jest-wait-for/testing-library found no Testing Library. Install one of ${SUPPORTED.join(', ')}.`,
-    );
+    const names = SUPPORTED.join(' or ');
+    throw new Error(`jest-wait-for/testing-library needs ${names}, but none is installed.`);
   }
   dom.loadLibrary();
   lookForLibraries();

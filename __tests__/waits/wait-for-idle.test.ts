@@ -1,0 +1,158 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { readFile, writeFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import * as realTimers from 'node:timers';
+import { MessageChannel } from 'node:worker_threads';
+import { jest } from '@jest/globals';
+import bcrypt from 'bcrypt';
+import { TimeoutError, waitFor, waitForIdle } from '../../src';
+import {
+  flagAfter,
+  nap,
+  realTurn,
+  rejectionOf,
+  reportOf,
+  socketPair,
+  stall,
+} from '../support/helpers';
+import { otherProcess } from '../support/other-process';
+
+const remote = otherProcess();
+const folder = mkdtempSync(join(tmpdir(), 'idle-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+afterEach(() => jest.useRealTimers());
+
+describe.each([
+  ['real', () => jest.useRealTimers()],
+  ['modern', () => jest.useFakeTimers()],
+  ['legacy', () => jest.useFakeTimers({ legacyFakeTimers: true })],
+])('on %s timers', (name, useTimers) => {
+  let start: number;
+  beforeEach(() => {
+    useTimers();
+    start = jest.now();
+  });
+  afterEach(() => {
+    if (name === 'real') return;
+    expect(jest.now()).toBe(start);
+    jest.clearAllTimers();
+  });
+
+  /** Whether work that nobody awaits has ended once the process is idle. */
+  async function isAwaited(work: () => Promise<unknown>) {
+    let isDone = false;
+    void work().then(() => (isDone = true));
+    expect(await waitForIdle()).toBeUndefined();
+    return isDone;
+  }
+
+  test('a fetch that nobody awaits, and the file write after it', async () => {
+    const server = createServer(async (_, response) => response.end(await readFile(__filename)));
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const file = join(folder, name);
+
+    void fetch(`http://127.0.0.1:${(server.address() as AddressInfo).port}`)
+      .then((reply) => reply.text())
+      .then((text) => writeFile(file, text));
+    await waitForIdle().finally(() => server.close().closeAllConnections());
+    expect(readFileSync(file, 'utf8')).toBe(readFileSync(__filename, 'utf8'));
+  });
+
+  test.each<[string, () => Promise<unknown>]>([
+    ['a hash', () => bcrypt.hash('secret', 8)],
+    ['a child process', () => new Promise((done) => execFile('sleep', ['0.05'], done))],
+    ['a tick', () => new Promise(process.nextTick)],
+    ['a microtask', () => new Promise<void>(queueMicrotask)],
+    [
+      'immediates and 0 ms timers that set each other',
+      () => new Promise((done) => setImmediate(() => setTimeout(() => setImmediate(done), 0))),
+    ],
+    [
+      'more 0 ms timers in a row than other waits run at one instant',
+      async () => {
+        for (let n = 0; n < 150; n++) await nap(0);
+      },
+    ],
+    [
+      'a real timer that is overdue',
+      () => new Promise((done) => (realTimers.setTimeout(done, 5), stall(7))),
+    ],
+    [
+      'messages',
+      async () => {
+        const { port1, port2 } = new MessageChannel();
+        port2.on('message', () => port2.postMessage(0));
+        for (let n = 0; n < 20; n++) await (port1.postMessage(0), once(port1, 'message'));
+        port1.close();
+      },
+    ],
+  ])('it awaits %s', async (_, work) => {
+    expect(await isAwaited(work)).toBe(true);
+  });
+
+  test('it awaits a reply from another process, but no idle connection', async () => {
+    const [connection, pair] = [await remote.connect(), await socketPair()];
+    expect(await isAwaited(() => connection.ask(30))).toBe(true);
+    await waitForIdle().finally(() => Promise.all([connection.close(), pair.close()]));
+  });
+
+  test('timers that are not yet due do not count', async () => {
+    const ring = jest.fn();
+    const [ambient, real] = [setTimeout(ring, 60_000), realTimers.setTimeout(ring, 60_000)];
+    const interval = realTimers.setInterval(() => {}, 5);
+    await waitForIdle();
+    clearTimeout(ambient);
+    [real, interval].forEach(realTimers.clearTimeout);
+    expect(ring).not.toHaveBeenCalled();
+  });
+
+  test('its error names what is pending, which counts until it is unref’d', async () => {
+    const child = spawn('sleep', ['60'], { stdio: 'ignore' });
+    const error = await rejectionOf(waitForIdle({ timeout: 30, message: 'upload' }));
+    child.unref();
+    await waitForIdle().finally(() => child.kill());
+    expect(error).toBeInstanceOf(TimeoutError);
+    expect(error.message).toBe(
+      'upload: The process was not idle within 30 ms. Still pending: a child process.',
+    );
+    expect(reportOf(error)).toEqual([expect.stringMatching(/^Waited .*\.$/)]);
+  });
+
+  test('an endless chain of 0 ms timers is never idle', async () => {
+    let timer = setTimeout(function again() {
+      timer = setTimeout(again, 0);
+    }, 0);
+    const error = await rejectionOf(waitForIdle({ timeout: 30 }));
+    clearTimeout(timer);
+    expect(error.message).toMatch(/Still pending: .*a chain of .*0 ms timers/);
+  });
+
+  test('a signal ends it', async () => {
+    const connection = await remote.connect();
+    void connection.ask(Infinity);
+    const controller = new AbortController();
+    void realTurn().then(() => controller.abort('stop'));
+    expect(await rejectionOf(waitForIdle({ signal: controller.signal }))).toBe('stop');
+    await connection.close();
+  });
+});
+
+test('it keeps another wait from moving the clock until the process is idle', async () => {
+  jest.useFakeTimers({ now: 0 });
+  void readFile(__filename);
+  const waits = [waitForIdle(), waitFor(flagAfter(100))];
+  expect(await Promise.all(waits.map((wait) => wait.then(Date.now)))).toEqual([0, 100]);
+});
+
+test.each<[unknown, string]>([
+  [100, 'options must be an object, but got 100.'],
+  [{ timeout: 'long' }, 'timeout must be a number of milliseconds, 0 or more, but got "long".'],
+  [{ advanceTimers: true }, 'Unknown option advanceTimers'],
+])('bad input rejects: %p', async (options, message) => {
+  await expect(waitForIdle(options as object)).rejects.toThrow(message);
+});
