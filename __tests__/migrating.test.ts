@@ -40,13 +40,13 @@ beforeAll(async () => {
 
 async function waitsForTheJob({ code }: { code: string }) {
   const world = sampleWorld();
-  await evaluate(code, world);
+  await evaluate(code, { ...world, jest }).finally(() => jest.useRealTimers());
   expect(world.job.status).toBe('done');
 }
 
 test('every library has an after', () => {
-  expect(new Set(samples('ts').map(({ library }) => library)).size).toBe(11);
-  expect(sections).toHaveLength(11);
+  expect(new Set(samples('ts').map(({ library }) => library)).size).toBe(12);
+  expect(sections).toHaveLength(12);
 });
 
 test.each(samples('ts'))('after $library', waitsForTheJob);

@@ -24,7 +24,7 @@ test('each sample of output is what Jest prints, but for times, counts and the c
   const config = { setupFilesAfterEnv: ['jest-wait-for/setup'] };
   const { output } = project(fixtures('export.js', 'export.test.js'), config).jest(ROOT);
   const samples = pages.flatMap((page) => [...read(page).matchAll(/```text\n(●[^]*?)```/g)]);
-  expect(samples).toHaveLength(4);
+  expect(samples).toHaveLength(3);
   for (const part of samples.flatMap(([, sample]) => sample!.split(/^ *…$/m))) {
     expect(normal(output)).toContain(normal(part).trim());
   }
