@@ -46,6 +46,6 @@ export function testScenes({ file, home, config, versions = {}, files, env, prep
       [expect.stringMatching(/Expected: false\nReceived: true/)],
     ]);
     expect(failed).toEqual(Object.fromEntries(mustFail));
-    expect(passed.length).toBeGreaterThanOrEqual(22 * timers.length);
+    expect(passed.length).toBeGreaterThanOrEqual(23 * timers.length);
   });
 }

@@ -138,11 +138,13 @@ export class Retries<T> {
       }
       const final = 'value' in ending ? ending : (this.passIfUpdating(ledger) ?? ending);
       ledger.commit('value' in final ? 'passed' : 'failed');
-      if ('defeat' in final) throw this.failure(final.defeat, first);
-      if (this.integration) {
-        yield* step((done) => clock.settle(done));
-        this.integration.onSettled();
+      if ('defeat' in final) {
+        const failure = this.failure(final.defeat, first);
+        // A test may expect such an error, as an action's from fastForward, and then read the view.
+        if (final.defeat === 'final') yield* this.settle(clock);
+        throw failure;
       }
+      yield* this.settle(clock);
       return (plan.discardsValue ? undefined : final.value) as T;
     } catch (error) {
       if (!this.isAbandoned) ledger.commit('aborted');
@@ -162,6 +164,13 @@ export class Retries<T> {
       : plan.callback;
     const cadence = plan.cadenceOn?.(clock);
     return retry({ ...plan, callback, cadence, ...changes }, clock, this.signal, this.progress);
+  }
+
+  /** Lets a UI library bring its view up to date. */
+  private *settle(clock: WaitClock): Steps<void> {
+    if (!this.integration) return;
+    yield* step((done) => clock.settle(done));
+    this.integration.onSettled();
   }
 
   private newClock(): WaitClock {

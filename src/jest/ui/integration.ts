@@ -1,7 +1,7 @@
 import type { Cancel } from '../../core';
 import { shared } from '../../host/shared';
 
-/** What the UI libraries need around one wait. Such a wait also settles after it has passed. */
+/** What the UI libraries need around one wait. Unless it times out, such a wait also settles. */
 export interface Integration {
   /** `signal` aborts if the wait is stopped. */
   aroundWait(run: () => Promise<unknown>, signal: AbortSignal): Promise<unknown>;
@@ -10,7 +10,7 @@ export interface Integration {
   aroundMove: (move: () => void) => unknown;
   /** Is told when the wait joins a fake clock, and gives what to call when it leaves. */
   onFakeClock: () => Cancel;
-  /** Brings the view up to date, once the wait has passed and settled. */
+  /** Brings the view up to date, once the wait has settled. */
   onSettled(): void;
   /** More lines for the report of a failure. */
   notes(error: Error): string[];

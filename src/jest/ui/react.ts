@@ -8,10 +8,10 @@ import { findInstalledTimers } from '../../clock/installed-timers';
 import { ignore, type Cancel } from '../../core';
 import { whileInUse } from '../../host/in-use';
 import { soonAsWork } from '../../host/real-timers';
-import { reportQueueing } from './react-act-flag';
 import { trackAct } from './async-wrapper';
 import type { Fail } from './integration';
 import { followCopies } from './packages';
+import { reportQueueing } from './react-act-flag';
 
 type Act = (callback: () => void) => unknown;
 type Queue = unknown[];
