@@ -87,6 +87,31 @@ describe.each([
   });
 });
 
+describe.each([
+  ['modern', () => jest.useFakeTimers()],
+  ['older Sinon', () => installOld({ toFake: [...TIMERS, 'setImmediate'] })],
+])('%s, once deferrals are undone', (_, install) => {
+  test('what a timer set with no delay is due now, and all else keeps its time', () => {
+    install();
+    const timers = open();
+    const log: string[] = [];
+    const start = timers.now();
+    const ring = (name: string) => () => void log.push(`${name} ${timers.now() - start}`);
+    setTimeout(ring('older'), 1);
+    setTimeout(() => {
+      setTimeout(ring('1 ms'), 1);
+      setInterval(ring('interval'), 0);
+      setTimeout(ring('0 ms'), 0);
+      setTimeout(ring('no delay'));
+      setImmediate(ring('immediate'));
+    }, 0);
+    timers.runNext();
+    timers.undoDeferrals!();
+    for (let n = 0; n < 6; n++) timers.runNext();
+    expect(log).toEqual(['immediate 0', '0 ms 0', 'no delay 0', 'older 1', '1 ms 1', 'interval 1']);
+  });
+});
+
 describe('modern timers', () => {
   test('a faked tick comes first, and like an immediate is marked', () => {
     jest.useFakeTimers();

@@ -771,6 +771,12 @@ describe('fastForward', () => {
     expect(world.now()).toEqual(about(200));
   });
 
+  test('the time that has passed counts when the timers turn real on the way', async () => {
+    setTimeout(() => jest.useRealTimers(), 100);
+    await advance(300);
+    expect(world.now()).toEqual(about(200));
+  });
+
   test('with no timer to go to, it spends no fake day, so the action can sleep later', async () => {
     const action = new Promise<void>((done) => world.unannounced(2000, done)).then(() => nap(HOUR));
     await world.run(world.fastForward(action));
@@ -786,6 +792,12 @@ describe('fastForward', () => {
     begin();
     const error = await world.run(rejectionOf(world.fastForward(never())));
     expect(error.message).toBe(`The action did not settle within 1500 ms of real time. ${pending}`);
+    expect(world.now()).toEqual(about(1500));
+  });
+
+  test('the real time that the action takes to start counts', async () => {
+    world.configure({ timeout: 1500 });
+    await world.run(rejectionOf(world.fastForward(() => (world.stall(500), never()))));
     expect(world.now()).toEqual(about(1500));
   });
 
@@ -810,6 +822,35 @@ describe.each(['useFakeTimers', 'useRealTimers'] as const)('waitForIdle, with %s
     expect([world.now(), world.eventsLeft()]).toEqual([about(2500), 0]);
   });
 
+  test.each<[string, () => void]>([
+    ['an idle connection', () => world.io('socket', 'listening')],
+    ['a real timer that is not yet due', () => world.timer(50)],
+  ])('%s is not awaited', async (_, begin) => {
+    begin();
+    await world.run(world.waitForIdle());
+    expect(world.now()).toEqual(about(0));
+  });
+
+  test('a callback that comes after one quiet turn is seen, and so is its work', async () => {
+    world.unannounced(0.015, () => world.io('request', 'owed', 300));
+    await world.run(world.waitForIdle());
+    expect(world.now()).toEqual(about(300));
+  });
+
+  test('owed work is looked at each millisecond, and not in a busy loop', async () => {
+    world.io('request', 'owed', 100);
+    await world.run(world.waitForIdle());
+    expect(world.eventCount()).toBeLessThan(300);
+  });
+
+  test('an abort leaves nothing but the work', async () => {
+    const controller = new AbortController();
+    world.io('request', 'owed');
+    world.unnoticed(50, () => controller.abort(new Error('enough')));
+    const error = await world.run(rejectionOf(world.waitForIdle({ signal: controller.signal })));
+    expect([error.message, world.now(), world.eventsLeft()]).toEqual(['enough', about(50), 1]);
+  });
+
   test('it gives up after defaults.timeout of real time', async () => {
     world.configure({ timeout: 1500 });
     world.io('request', 'owed');
@@ -825,6 +866,35 @@ describe.each(['useFakeTimers', 'useRealTimers'] as const)('waitForIdle, with %s
     send();
     await expect(world.run(world.waitForIdle({ timeout: 5 }))).rejects.toThrow(
       'a chain of callbacks',
+    );
+  });
+});
+
+describe.each([
+  ['modern', {}],
+  ['legacy', { legacyFakeTimers: true }],
+])('waitForIdle, on %s fake timers', (_, config) => {
+  beforeEach(() => {
+    jest.useRealTimers();
+    jest.useFakeTimers(config).clearAllTimers();
+  });
+
+  test('runs a chain of 0 ms timers to its end, and no timer that is not yet due', async () => {
+    const later = jest.fn();
+    setTimeout(later, 1);
+    let links = 0;
+    const link = () => void (++links < 500 && setTimeout(link, 0));
+    setTimeout(link, 0);
+    await world.run(world.waitForIdle());
+    expect([links, later.mock.calls, world.eventsLeft()]).toEqual([500, [], 0]);
+  });
+
+  test('names an endless one', async () => {
+    const link = () => void setTimeout(link, 0);
+    link();
+    const error = await world.run(rejectionOf(world.waitForIdle({ timeout: 5 })));
+    expect(error.message).toBe(
+      'The process was not idle within 5 ms. Still pending: a chain of fake immediates or 0 ms timers.',
     );
   });
 });
