@@ -1,14 +1,10 @@
-import { fixtures, JESTS, project } from '../support/project';
+import { EXACT_GC, fixtures, JESTS, project } from '../support/project';
 
 describe.each(JESTS)('Jest $version', ({ home, version }) => {
   describe.each([[[]], [['jest-wait-for/setup']]])('with the setup %j', (setupFilesAfterEnv) => {
-    const files = {
-      ...fixtures('clock.test.js', 'handles.test.js'),
-      // V8 keeps the sandbox of any hot code for two collections, and Jest 29 runs only one.
-      'flags.js': "require('v8').setFlagsFromString('--retain-maps-for-n-gc=0');",
-    };
+    const files = fixtures('clock.test.js', 'handles.test.js');
     const run = (flag: string) =>
-      project(files, { setupFiles: ['./flags.js'], setupFilesAfterEnv }).jest(home, ['-i', flag]);
+      project(files, { setupFilesAfterEnv }, EXACT_GC).jest(home, ['-i', flag]);
 
     // Jest 27 needs a native addon to detect leaks.
     test.each(['--detectOpenHandles', ...(version > 27 ? ['--detectLeaks'] : [])])(

@@ -1,6 +1,6 @@
 // Code that does not wait can't tell that the package is loaded.
 import { join } from 'node:path';
-import { fixtures, project, ROOT } from '../support/project';
+import { EXACT_GC, fixtures, project, ROOT } from '../support/project';
 
 const suite = project(fixtures('broad-program.js', 'spy-on-built-ins.js', 'collected.js'));
 const IMPORT = "const { waitFor } = require('jest-wait-for');";
@@ -53,7 +53,8 @@ describe('a program that uses every kind of resource', () => {
 });
 
 test('nothing is kept alive', () => {
-  expect(suite.node(['--expose-gc', 'collected.js']).output).toBe('["a leak"]\n');
+  const { output } = suite.node([...EXACT_GC, '--expose-gc', 'collected.js']);
+  expect(output).toBe('["a leak"]\n');
 });
 
 test.each(['init', 'before', 'after', 'destroy', 'promiseResolve'])(

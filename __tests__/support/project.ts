@@ -15,6 +15,13 @@ export const JESTS = JEST_VERSIONS.map((version) => ({
 }));
 const { files: PACKED } = require('../../package.json');
 
+/**
+ * Node flags with which one collection frees all that the program has let go of. V8 otherwise keeps
+ * the maps of hot code for two more, and whatever it is still optimising on another thread. The
+ * second flag works only on the command line.
+ */
+export const EXACT_GC = ['--retain-maps-for-n-gc=0', '--no-concurrent-recompilation'];
+
 const folders: string[] = [];
 afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
 
@@ -29,6 +36,7 @@ interface Results {
 export function project(
   files: Record<string, string>,
   config: { fakeTimers?: object; [key: string]: unknown } = {},
+  nodeFlags: string[] = [],
 ) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'project-')));
   folders.push(folder);
@@ -54,7 +62,7 @@ export function project(
 
   function node(args: string[], env: Record<string, unknown> = {}) {
     const preload = `--require ${JSON.stringify(join(__dirname, 'print-faults.cjs'))}`;
-    const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+    const { status, stdout, stderr } = spawnSync(process.execPath, [...nodeFlags, ...args], {
       cwd: folder,
       encoding: 'utf8',
       timeout: 55_000,
