@@ -1,21 +1,34 @@
-// Runs both suites on each version of Node in compat/node. Those binaries are for Linux on x64.
+// Runs both suites on other versions of Node, which micromamba installs from conda-forge.
 // The UI libraries are left out: what they need does not depend on Node, and React runs in both suites.
 import { execFileSync } from 'node:child_process';
-import { delimiter, resolve } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 
+const VERSIONS = ['22.22.3', '24.16.0', '26.10.0'];
 const SUITES = [
   ['--config=jest.config.js'],
   ['--testPathIgnorePatterns=/compat/ui/', '--config=__tests__/compat/jest.config.js'],
 ];
 
-execFileSync(process.execPath, ['scripts/install.mjs', 'compat/node'], { stdio: 'inherit' });
+/** Returns the folder that holds `node`. */
+function installNode(version) {
+  const prefix = resolve('node_modules/.cache/nodes', version);
+  const channel = ['--override-channels', '--channel', 'conda-forge'];
+  const args = ['create', '--yes', '--quiet', '--prefix', prefix, ...channel, `nodejs=${version}`];
+  try {
+    execFileSync('micromamba', args, { stdio: 'inherit' });
+  } catch (error) {
+    if (error.code !== 'ENOENT') throw error;
+    throw new Error('Other versions of Node need micromamba on the PATH.', { cause: error });
+  }
+  return join(prefix, 'bin');
+}
 
-for (const version of [22, 24, 26]) {
-  const bin = resolve(`compat/node/node_modules/node${version}/bin`);
+for (const version of VERSIONS) {
+  const bin = installNode(version);
   console.log(`Node ${version}`);
   for (const suite of SUITES) {
     const args = [...suite, ...process.argv.slice(2)];
-    execFileSync(`${bin}/node`, ['node_modules/jest/bin/jest.js', ...args], {
+    execFileSync(join(bin, 'node'), ['node_modules/jest/bin/jest.js', ...args], {
       stdio: 'inherit',
       env: { ...process.env, PATH: bin + delimiter + process.env.PATH },
     });
