@@ -6,7 +6,7 @@ const inProcess = (mutate, tests) => ({
   testRunner: 'jest',
   mutate,
   jest: {
-    configFile: 'jest.config.js',
+    configFile: 'jest.config.ts',
     enableFindRelatedTests: false,
     config: {
       testMatch: tests.map((name) => `**/__tests__/${name}.test.ts`),

@@ -5,8 +5,8 @@ import { delimiter, join, resolve } from 'node:path';
 
 const VERSIONS = ['22.22.3', '24.16.0', '26.10.0'];
 const SUITES = [
-  ['--config=jest.config.js'],
-  ['--testPathIgnorePatterns=/compat/ui/', '--config=__tests__/compat/jest.config.js'],
+  ['--config=jest.config.ts'],
+  ['--testPathIgnorePatterns=/compat/ui/', '--config=__tests__/compat/jest.config.ts'],
 ];
 
 /** Returns the folder that holds `node`. */

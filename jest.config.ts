@@ -1,5 +1,7 @@
-/** @type {import('jest').Config} */
-module.exports = {
+/** @jest-config-loader esbuild-register */
+import type { Config } from 'jest';
+
+const config: Config = {
   roots: ['<rootDir>/src', '<rootDir>/__tests__'],
   testMatch: ['**/*.test.ts'],
   testPathIgnorePatterns: ['/consumer/', '/__tests__/compat/'],
@@ -11,3 +13,6 @@ module.exports = {
   // Generous, so that a loaded machine slows a test but does not fail it.
   testTimeout: 60_000,
 };
+
+// Node 22 and later load this file themselves, as CommonJS.
+module.exports = config;
