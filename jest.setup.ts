@@ -1,8 +1,13 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { configure } from './src';
+import { configure, resetDefaults } from './src';
 
-// Global defaults, set as a user would. Tests that count on the built-in ones reset them.
-configure({ timeout: 20_000 });
+// Global defaults, set as a user would, and set again so that no test inherits another's.
+const DEFAULTS = { timeout: 20_000 };
+configure(DEFAULTS);
+afterEach(() => {
+  resetDefaults();
+  configure(DEFAULTS);
+});
 
 // The package swallows an error in its hook. Here it fails the test.
 const faults: unknown[] = [];

@@ -51,7 +51,8 @@ test('the engine, on an injected clock', () => {
 
     expect(seen.breaches).toEqual([]);
     expect(Math.max(...times)).toBeLessThanOrEqual(Math.min(endedAt, given.timeout + 1));
-    expect(endedAt).toBeLessThanOrEqual(Math.min(given.timeout + 2, given.abortAt ?? Infinity));
+    const latest = given.timeout + 2 + (times.length > 1 ? (given.takes ?? 0) : 0);
+    expect(endedAt).toBeLessThanOrEqual(Math.min(latest, given.abortAt ?? Infinity));
     if (mustPass(given)) expect(ending).toEqual({ value: true });
     if ('defeat' in ending) expect(endedAt).toBeGreaterThanOrEqual(given.timeout);
     expect(getEventListeners(controller.signal, 'abort')).toEqual([]);

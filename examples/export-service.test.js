@@ -30,6 +30,15 @@ test('an export is reported as done', async () => {
   });
 });
 
+test('an export that nobody asked for fails the wait with its last reply', async () => {
+  const wait = waitFor(
+    async () => expect(await (await fetch(url)).json()).toEqual({ status: 'done' }),
+    { timeout: 1000 },
+  );
+
+  await expect(wait).rejects.toThrow('idle');
+});
+
 test('an export is written to its file', async () => {
   await fetch(url, { method: 'POST' });
 

@@ -22,9 +22,10 @@ const shareCore = {
   },
 };
 
-// In Jest's sandbox each read of a global goes through a proxy, which is slow.
+// In Jest's sandbox each read of a global goes through a proxy, which is slow. Not `const`, as with
+// `sandboxInjectedGlobals` these names are the module's parameters already.
 const CACHED_GLOBALS =
-  '"use strict"; const { Array, Function, Infinity, Map, Math, Object, Reflect, Set } = globalThis;';
+  '"use strict"; var { Array, Function, Infinity, Map, Math, Object, Reflect, Set } = globalThis;';
 
 function bundle(name, entry, footer = '', plugins = [shareCore]) {
   return build({

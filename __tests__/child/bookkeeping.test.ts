@@ -78,6 +78,22 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
     });
   });
 
+  test.each(['node', 'jsdom'])(
+    "under -u in %s, stale snapshots do not use up the test's time",
+    (testEnvironment) => {
+      const suite = project(fixtures('stale-snapshots.test.js'), { testEnvironment });
+      suite.jest(home, [], { VERSION: 1 });
+      const { failed, snapshot } = suite.jest(home, ['-u'], { VERSION: 2 });
+      expect(failed).toEqual({
+        'FAILS a wait that never ends': [expect.stringContaining('Exceeded')],
+      });
+      expect(snapshot).toMatchObject({ updated: 3, matched: 1 });
+      expect(
+        suite.read('__snapshots__/stale-snapshots.test.js.snap')?.match(/(?<=`")[^"]+/g),
+      ).toEqual(['1', 'done', 'head 2', 'body 2', 'foot 2']);
+    },
+  );
+
   test('inline snapshots are written once, retried and updated', () => {
     const source = (snapshot: string) => `const { eventually, waitFor } = require('jest-wait-for');
 const state = ({ attempt }) => (attempt > 2 ? process.env.FINAL : 'pending');

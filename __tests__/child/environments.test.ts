@@ -49,6 +49,18 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     expect(passed.length).toBeGreaterThanOrEqual(7);
   });
 
+  test('every entry loads with sandboxInjectedGlobals', () => {
+    const names = ['Array', 'Function', 'Infinity', 'Map', 'Math', 'Object', 'Reflect', 'Set'];
+    const config = {
+      [version === 27 ? 'extraGlobals' : 'sandboxInjectedGlobals']: [...names, 'setTimeout'],
+      setupFilesAfterEnv: [guard, 'jest-wait-for/testing-library'],
+    };
+    const source = `const { waitFor } = require('jest-wait-for');
+      const { sleep } = require('jest-wait-for/polling');
+      test('waits', () => waitFor(({ attempt }) => sleep(1).then(() => expect(attempt).toBe(3))));`;
+    expect(project({ 'a.test.js': source }, config).jest(home)).toMatchObject({ status: 0 });
+  });
+
   test('every entry resolves', () => {
     const source = `test('entries', () => {
       expect(require('jest-wait-for/lib')).toBe(require('jest-wait-for'));

@@ -53,6 +53,11 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
       'FAILS forgotten waitForIdle': forgotten,
       'FAILS fastForward, by timeout': cutShort('a fake timer'),
       'FAILS waitForIdle, by timeout': cutShort('a fake timer'),
+      'FAILS fastForward on real timers, by timeout': [
+        text(/Exceeded/),
+        text(/Hint: fake timers are off/),
+      ],
+      'FAILS consistently, by timeout': [text(/Exceeded/), text(/Hint: its duration is 60000 ms/)],
       'FAILS with an outdated snapshot': [text(/Snapshot: .*old[^]*Received: .*new/)],
     });
     expect(passed).toHaveLength(4);

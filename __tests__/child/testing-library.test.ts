@@ -36,6 +36,49 @@ describe.each(JESTS.slice(-1))('Jest $version', ({ home }) => {
     expect(failed).toEqual({ fails: [expect.stringMatching(/Received: 1[^]*Waited/)] });
   });
 
+  test.each([
+    ['injectGlobals: false', 'jest.useFakeTimers()', false],
+    [
+      "Sinon's clock",
+      "require('fake-timers-10').withGlobal(globalThis).install({ toFake: ['setTimeout'] })",
+      true,
+    ],
+  ])("a wait leaves React's wrapper with %s", (_, install, injectGlobals) => {
+    const source = `{
+      const { expect, jest, test } = require('@jest/globals');
+      const { waitFor } = require('jest-wait-for');
+      require('@testing-library/react/pure');
+      test('ends', async () => {
+        ${install};
+        const [ring, late] = [jest.fn(), jest.fn()];
+        setTimeout(ring, 500);
+        setTimeout(late, 501);
+        await waitFor(() => expect(ring).toHaveBeenCalled());
+        await expect(waitFor(() => false, 0)).rejects.toThrow('Timed out');
+        expect(late).not.toHaveBeenCalled();
+      }, 20000);
+    }`;
+    const config = { setupFilesAfterEnv, injectGlobals, testEnvironment: 'jsdom' };
+    const { failed, passed } = project({ 'a.test.js': source }, config).jest(home);
+    expect([failed, passed]).toEqual([{}, ['ends']]);
+  });
+
+  test('a document may be made after the line, and a failure shows it with no library imported', () => {
+    const start = `const { waitFor } = require('jest-wait-for');
+      const { window } = new (require('jsdom').JSDOM)('<p>hello</p>');
+      Object.assign(globalThis, { window, document: window.document });`;
+    const sources = {
+      'a.test.js': `${start} const { screen } = require('@testing-library/dom');
+        test('finds', () => waitFor(() => screen.getByText('hello'), 0));`,
+      'b.test.js': `${start} test('fails', () => waitFor(() => false, 0));`,
+    };
+    const { failed, passed } = project(sources, { setupFilesAfterEnv }).jest(home);
+    expect([failed, passed]).toEqual([
+      { fails: [expect.stringMatching(/<p>[^]*hello/)] },
+      ['finds'],
+    ]);
+  });
+
   test('with no Testing Library installed, it says so', () => {
     const { status, output } = project(files, { setupFilesAfterEnv, modulePaths: [] }).jest(home);
     expect(status).toBe(1);

@@ -306,6 +306,41 @@ describe('giving up', () => {
     ]);
   });
 
+  test('not on a last attempt that awaits real work', async () => {
+    const isDue = flagAfter(100);
+    setTimeout(failWith('too late a timer'), 101);
+    const work = () => new Promise<void>((end) => world.io('request', 'owed', 10, end));
+    await wait(() => work().then(isDue), { timeout: 100, interval: HOUR, realTimeout: 0 });
+    expect([Date.now(), world.eventsLeft()]).toEqual([100, 0]);
+  });
+
+  test('on one that awaits a fake timer past the timeout, which is not said to hang', async () => {
+    const options = { timeout: 100, interval: HOUR, realTimeout: 0 };
+    const error = await failure(options, () => nap(10).then(() => false));
+    expect([Date.now(), hints(error)]).toEqual([
+      100,
+      [
+        expect.stringContaining('ran out during attempt 2'),
+        expect.stringContaining('due 10 ms later'),
+      ],
+    ]);
+  });
+
+  test('on a last attempt that hangs, with the clock where it was', async () => {
+    const callback = jest.fn(never as () => unknown).mockReturnValueOnce(nap(10).then(() => false));
+    await failure({ timeout: 100, realTimeout: 0 }, callback);
+    expect([Date.now(), world.now()]).toEqual([100, about(100)]);
+  });
+
+  test.each([false, true])(
+    'though each attempt installs a new clock, legacy: %s',
+    async (legacyFakeTimers) => {
+      const reinstall = () => (jest.useRealTimers().useFakeTimers({ legacyFakeTimers }), false);
+      await failure({ timeout: 100, interval: 20 }, reinstall);
+      expect(world.now()).toEqual(about(100));
+    },
+  );
+
   test('the drop-in makes its count of attempts, and cuts none short', async () => {
     const times = await attemptTimes(
       { timeout: 100, interval: 80 },
@@ -370,6 +405,33 @@ describe('hints', () => {
   ])('for %s', async (_, begin, options, expected) => {
     begin();
     expect(hints(await failure({ timeout: 2000, realTimeout: 0, ...options }))).toEqual(expected);
+  });
+
+  test('each names an option that its wait has', async () => {
+    const hintsOf = async (start: () => Promise<unknown>) => {
+      world.io('request', 'owed');
+      setTimeout(() => {}, HOUR);
+      return hints(await world.run(rejectionOf(start()))).map((hint) => hint.split(', ').at(-1));
+    };
+    const [longer, paced] = ['raise defaults.timeout.', "pass advanceTimers: 'realTime'."];
+    expect((await hintsOf(() => world.consistently(never))).slice(1)).toEqual([
+      longer,
+      longer,
+      'raise realTimeout.',
+    ]);
+    expect(
+      (await hintsOf(() => world.customWaitFor(failWith('no'), { timeout: 2000 }))).at(-1),
+    ).toBe(paced);
+  });
+
+  test('where timeout is the lower limit, realTimeout is not named', async () => {
+    world.io('request', 'owed');
+    world.unannounced(1, () => world.chain(0.5, 900));
+    setTimeout(() => {}, 1100);
+    const error = await failure({ timeout: 1200, realTimeout: 5000 });
+    expect(hints(error).at(-1)).toMatch(
+      /skipped ahead of a request. To wait longer, raise timeout/,
+    );
   });
 
   test('the report says on which clock the wait ran', async () => {
@@ -586,6 +648,7 @@ describe('with a UI library', () => {
       aroundAttempt: (attempt: () => unknown) => attempt(),
       aroundMove,
       onFakeClock: () => (moves.push('join'), () => moves.push('leave')),
+      whenRendered: (done: () => void) => (moves.push('rendered'), world.unnoticed(0, done)),
       onSettled: () => moves.push('settled'),
       notes: () => [],
     });
@@ -635,10 +698,18 @@ describe('with a UI library', () => {
     expect(world.eventsLeft()).toBe(2);
   });
 
-  test('on real timers, an endless chain delays a pass for a second', async () => {
+  test('on real timers, an animation is left to run, once the view has rendered', async () => {
     jest.useRealTimers();
     integrate();
     world.chain(1);
+    await wait(() => true);
+    expect([world.now(), moves]).toEqual([about(28), ['wait', 'rendered', 'settled']]);
+  });
+
+  test('on real timers, an endless chain of immediates delays a pass for a second', async () => {
+    jest.useRealTimers();
+    integrate();
+    world.chain(0.5);
     world.unnoticed(10, () => world.stall(980));
     await wait(() => true);
     expect(world.now()).toEqual(about(1000));

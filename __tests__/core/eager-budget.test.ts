@@ -33,13 +33,14 @@ test.each([5, 10, 15])('attempts of %i ms take about a quarter of the time at mo
   expect(share).toBeLessThan(0.27);
 });
 
-test('a costly attempt earns a rest at once, and a cheap one does not', () => {
-  const restAfter = (cost: number) => {
+test('two costly attempts in a row earn a rest, and cheap ones or a single slow one do not', () => {
+  const restAfter = (before: number, cost: number) => {
     const budget = new EagerBudget();
+    budget.spend(0, before);
     budget.spend(1000, 1000 + cost);
     return budget.rest(1000 + cost);
   };
-  expect([restAfter(5), restAfter(30)]).toEqual([0, 30]);
+  expect([restAfter(5, 5), restAfter(30, 30), restAfter(1, 30)]).toEqual([0, 30, 0]);
 });
 
 test('quiet time restores the burst', () => {

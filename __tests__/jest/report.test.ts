@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { waitFor } from '../../src';
 import { gistOf } from '../../src/jest/report/gist';
-import { failWith, never, rejectionOf, reportOf } from '../support/helpers';
+import { failWith, nap, never, rejectionOf, reportOf } from '../support/helpers';
 
 afterEach(() => jest.useRealTimers());
 
@@ -90,6 +90,19 @@ describe('hints', () => {
       expect.stringMatching(/^Waited \d{1,4} ms on the real clock and made 1 attempt:$/),
       expect.stringMatching(/^ {2}\d+ ms {2}returned false$/),
     ]);
+  });
+
+  test('an attempt that does I/O has ended when its wait has, and is not said to hang', async () => {
+    let running = 0;
+    const callback = async ({ attempt }: { attempt: number }) => {
+      running++;
+      // The first is slow, so that no machine makes the last one slow beside it.
+      await (attempt === 1 ? nap(150) : readFile(__filename));
+      running--;
+      return false;
+    };
+    const error = await rejectionOf(waitFor(callback, { timeout: 600, interval: 60_000 }));
+    expect([running, reportOf(error).join()]).toEqual([0, expect.not.stringContaining('Hint')]);
   });
 
   test('an attempt that hangs', async () => {

@@ -83,7 +83,9 @@ export function simulate() {
     const fixed = { kind: 'timer', name: `a real timer of ${ms} ms`, chain, identity: {} } as const;
     const state = isRefed ? 'owed' : 'idle';
     const read = (): Work =>
-      ms > 1 ? { ...fixed, state, dueIn: dueAt - time } : { ...fixed, state: 'running' };
+      ms > 1
+        ? { ...fixed, state, dueIn: dueAt - time }
+        : { ...fixed, state: 'running', isImmediate: ms < 1 };
     start(read, ms, then, chain);
   }
 

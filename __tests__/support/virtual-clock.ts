@@ -27,6 +27,8 @@ export function virtualTime() {
     const plan = { ...BUILT_IN_SETTINGS, ...options } as Plan<T>;
     const clock: Clock = {
       elapsed: () => now,
+      realElapsed: () => now,
+      overtime: (realMs, giveUp) => after(realMs, giveUp),
       expired: () => now >= plan.timeout,
       sleep: ({ ms, holdUntil = Infinity }, wake) =>
         after(Math.min(ms, plan.timeout - now, holdUntil - now), wake),

@@ -4,8 +4,6 @@ import type { WaitOptions } from '../../src';
 const fromSetupFile = { ...waitFor.defaults };
 const secondDelay = (options?: WaitOptions) => waitFor(({ delay }) => delay > 0 && delay, options);
 
-afterEach(resetDefaults);
-
 test('a setup file sets them', () => {
   expect(fromSetupFile.timeout).toBe(20_000);
 });
@@ -66,4 +64,8 @@ test('waitForExpect and consistently take the wrapper, but not the limits meant 
   await waitForExpect(jest.fn().mockRejectedValueOnce(new Error('once')));
   await consistently(() => true, { duration: 5 });
   expect(wrapper).toHaveBeenCalledTimes(2);
+});
+
+test("no test of this project is left with another's", () => {
+  expect(waitFor.defaults).toEqual(fromSetupFile);
 });

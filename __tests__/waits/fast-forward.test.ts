@@ -6,7 +6,8 @@ import { jest } from '@jest/globals';
 import axios from 'axios';
 import axiosRetry from 'axios-retry';
 import bcrypt from 'bcrypt';
-import { configure, fastForward, resetDefaults, TimeoutError, waitFor } from '../../src';
+import fc from 'fast-check';
+import { configure, fastForward, TimeoutError, waitFor } from '../../src';
 import {
   failWith,
   flagAfter,
@@ -20,11 +21,7 @@ import {
 const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;
 
-beforeEach(() => configure({ timeout: 20_000 }));
-afterEach(() => {
-  jest.useRealTimers();
-  resetDefaults();
-});
+afterEach(() => jest.useRealTimers());
 
 describe.each([
   ['modern', { now: 0 }],
@@ -99,6 +96,21 @@ describe.each([
       expect([elapsed(), isDue(), isLater()]).toEqual([ms, true, ms >= 2 ** 31]);
     },
   );
+
+  test.each([1000 / 30, 0.1, 0.7, 999.999])('after an advance by %d ms, too', async (ms) => {
+    for (const distance of [1, 250, 1000]) {
+      const isEarlier = flagAfter(Math.ceil(ms) + 1);
+      jest.advanceTimersByTime(ms);
+      const [before, isDue, isLater] = [jest.now(), flagAfter(distance), flagAfter(distance + 1)];
+      await fastForward(distance);
+      expect([jest.now() - before, isDue(), isLater()]).toEqual([
+        expect.closeTo(distance, 5),
+        true,
+        false,
+      ]);
+      expect(isEarlier() || distance === 1).toBe(true);
+    }
+  });
 
   test('an endless chain of 0 ms timers does not keep it from its end', async () => {
     void (async () => {
@@ -179,7 +191,39 @@ describe.each([
   });
 });
 
+test('timers keep their order after refresh(), before the wait or during it', async () => {
+  const delays = fc.array(fc.integer({ min: 1, max: 100 }), { minLength: 3, maxLength: 12 });
+  const keepsOrder = fc.asyncProperty(delays, fc.nat(), fc.nat(), async (all, first, second) => {
+    jest.useFakeTimers({ now: 0 });
+    const dueAt = all.map((ms) => 50 + ms);
+    const firedAt: number[] = [];
+    const timers = dueAt.map((ms, n) => setTimeout(() => (firedAt[n] = Date.now()), ms));
+    const refresh = (n: number) => {
+      timers[n % all.length]!.refresh();
+      dueAt[n % all.length] = Date.now() + 50 + all[n % all.length]!;
+    };
+    jest.advanceTimersByTime(40);
+    refresh(first);
+    setTimeout(refresh, 10, second);
+    const seen: number[] = [];
+    for (const ms of dueAt) void nap(ms).then(() => seen.push(Date.now() - 40 - ms));
+    await fastForward(300);
+    expect([firedAt, seen]).toEqual([dueAt, all.map(() => 0)]);
+  });
+  await fc.assert(keepsOrder, { seed: 1, numRuns: 60 });
+});
+
 describe('on real timers', () => {
+  test('a failure says that fake timers are off, unless it is the action that fails', async () => {
+    const lastLine = async (action: Promise<unknown>, options = {}) =>
+      reportOf(await rejectionOf(fastForward(action, { timeout: 5, ...options }))).at(-1);
+    expect(await lastLine(never())).toMatch(/^Hint: fake timers are off.*jest.useFakeTimers\(\)/);
+    expect(await lastLine(Promise.reject(new Error('broken')))).toMatch(/^Waited/);
+    jest.useFakeTimers();
+    expect(await lastLine(never())).toMatch(/^Waited/);
+    expect(await lastLine(never(), { advanceTimers: false })).toMatch(/advanceTimers is false/);
+  });
+
   test('it awaits, or sleeps', async () => {
     expect(await fastForward(nap(5).then(() => false))).toBe(false);
     const start = realNow();

@@ -1,4 +1,4 @@
-import { configure, consistently, customWaitFor, eventually, resetDefaults } from '../../src';
+import { configure, consistently, customWaitFor, eventually } from '../../src';
 import { TimeoutError, waitFor, waitUntil } from '../../src';
 import {
   failWith,
@@ -12,10 +12,7 @@ import {
 
 const error = () => new Error('boom');
 
-afterEach(() => {
-  jest.useRealTimers();
-  resetDefaults();
-});
+afterEach(() => jest.useRealTimers());
 
 describe('waitUntil', () => {
   test('resolves with the first truthy value', async () => {

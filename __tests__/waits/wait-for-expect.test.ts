@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import original from 'wait-for-expect';
-import ours, { configure, resetDefaults, TimeoutError, waitForExpect } from '../../src';
+import ours, { configure, TimeoutError, waitForExpect } from '../../src';
 import {
   failWith,
   flagAfter,
@@ -12,10 +12,7 @@ import {
   socketPair,
 } from '../support/helpers';
 
-afterEach(() => {
-  jest.useRealTimers();
-  resetDefaults();
-});
+afterEach(() => jest.useRealTimers());
 
 describe('beside wait-for-expect 4', () => {
   const steps = {

@@ -13,6 +13,8 @@ export type Sleep =
   | { readonly kind: 'pause'; readonly pause: Pause; readonly hasDeadline: boolean }
   /** With a real limit, it is given up on in real time, wherever the fake clock stands. */
   | { readonly kind: 'asyncWork'; readonly hasDeadline: boolean; readonly hasRealLimit?: boolean }
+  /** For an attempt in flight at the deadline. No fake time passes. */
+  | { readonly kind: 'overtime'; readonly realMs: number }
   /** Until the process has stopped running. */
   | { readonly kind: 'settling' }
   /** For exactly this long. */
@@ -86,6 +88,8 @@ export function demandOf(wait: WaitFacts): Demand {
         needsDeadline: wait.timeLeft < Infinity && !sleep.hasRealLimit,
         wakeFrom: wait.isExpired ? onceStopped(wait) : 'never',
       };
+    case 'overtime':
+      return { ...upTo(0, wait), wakeFrom: wait.realSlept >= sleep.realMs ? 'running' : 'never' };
     case 'settling':
       return { ...upTo(wait.timeLeft, wait), wakeFrom: 'stopped' };
     case 'advancing':

@@ -20,7 +20,7 @@ export class FakeTime {
     const reading = this.timers.now();
     this.passed += Math.max(0, reading - this.lastReading);
     this.lastReading = reading;
-    return Math.floor(this.passed);
+    return this.passed;
   }
 
   /** The whole fake ms until a real timer is due. Other work may end at any moment. */

@@ -7,7 +7,7 @@ export interface NextTimer {
   readonly isImmediate?: boolean;
 }
 
-/** An installed fake clock, in milliseconds. */
+/** An installed fake clock, in whole milliseconds. */
 export interface FakeTimers {
   /** Moves with the timers but not with `setSystemTime`. Its origin means nothing. */
   now(): number;

@@ -1,4 +1,4 @@
-import type { Cancel, Settings } from '../core';
+import type { Cancel, Settings, Span } from '../core';
 import { activity } from '../host/activity';
 import type { Work } from '../host/work';
 import { demandOf, wakesAt, type Demand, type Moment, type Sleep } from './demand';
@@ -39,7 +39,7 @@ export class FakeWait implements Waiter {
   private readonly listeningTime: number;
   /** The clock's fake time at which the wait would have begun. */
   private readonly origin: number;
-  /** The clock's real time at which the wait joined it. */
+  /** The clock's real time at which the wait would have joined it. */
   private readonly realOrigin: number;
   /** Unset while the wait's own code runs. */
   private sleeping?: Sleeping & { readonly realStart: number };
@@ -50,7 +50,7 @@ export class FakeWait implements Waiter {
   constructor(
     readonly clock: FakeClock,
     private readonly wait: WaitParts,
-    elapsed: number,
+    spent: Span,
   ) {
     const { timeout, realTimeout, advanceTimers, aroundMove, onFakeClock } = wait.settings;
     this.listeningTime = Math.min(timeout, realTimeout);
@@ -58,8 +58,8 @@ export class FakeWait implements Waiter {
     this.keepsRealPace = advanceTimers === 'realTime';
     this.aroundMove = aroundMove;
     this.jumpLog = wait.jumpLog;
-    this.origin = clock.time.now() - elapsed;
-    this.realOrigin = clock.realTime;
+    this.origin = clock.time.now() - spent.ms;
+    this.realOrigin = clock.realTime - spent.realMs;
     const leaveClock = clock.join(this);
     const onLeave = onFakeClock?.();
     this.leave = () => {
@@ -140,7 +140,7 @@ export class FakeWait implements Waiter {
     return Math.max(0, Math.floor(this.wait.settings.timeout - elapsed));
   }
 
-  private realAge(): number {
+  realAge(): number {
     return this.clock.realTime - this.realOrigin;
   }
 

@@ -15,6 +15,8 @@ type Table = Map<string, LegacyTimer>;
 type Entry = { id: string; timer: LegacyTimer };
 type SetTimer = (callback: () => void, ms: number) => unknown;
 
+/** Far more than floating point loses, and far less than a test can mean. */
+const ROUNDING_MS = 1e-6;
 const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
 
 export function findLegacyTimers(): InstalledTimers | undefined {
@@ -107,16 +109,23 @@ function adapt(setTimer: SetTimer | undefined): FakeTimers | undefined {
     else table.delete(id);
     timer.callback();
   };
+  // This clock keeps fractions, so whole milliseconds are counted from where it stands.
+  const origin = now();
+  const wholeMsAt = (time: number): number => Math.floor(time - origin + ROUNDING_MS);
+  const dueIn = ({ expiry }: LegacyTimer): number => {
+    const time = now();
+    return expiry <= time ? 0 : Math.ceil(expiry - origin - ROUNDING_MS) - wholeMsAt(time);
+  };
   return {
-    now,
+    now: () => Math.floor(origin) + wholeMsAt(now()),
     pending: () => table.values(),
     next() {
       const timer = firstEntry(table)?.timer;
-      return timer && { timer, dueIn: Math.max(0, timer.expiry - now()) };
+      return timer && { timer, dueIn: dueIn(timer) };
     },
     runNext: () => run(firstEntry(table)),
     advance(ms) {
-      const end = now() + ms;
+      const end = origin + wholeMsAt(now()) + ms;
       const due = [...table].filter(([, timer]) => timer.expiry <= end);
       due.sort(([, a], [, b]) => a.expiry - b.expiry);
       for (const [id, timer] of due) run({ id, timer });

@@ -7,6 +7,15 @@ interface SinonTimer {
   delay?: number;
   interval?: number;
   immediate?: boolean;
+  heapIndex?: number;
+}
+
+interface TimerHeap {
+  timers?: SinonTimer[];
+  peek(): SinonTimer | undefined;
+  push(timer: SinonTimer): void;
+  remove(timer: SinonTimer): boolean;
+  bubbleDown?(index: number): void;
 }
 
 interface TickMode {
@@ -19,11 +28,7 @@ interface SinonClock {
   methods?: string[];
   timers?: Map<number, SinonTimer> | Record<number, SinonTimer>;
   /** In later versions, the same timers in order. */
-  timerHeap?: {
-    peek(): SinonTimer | undefined;
-    push(timer: SinonTimer): void;
-    remove(timer: SinonTimer): void;
-  };
+  timerHeap?: TimerHeap;
   /** Faked `nextTick` and `queueMicrotask` callbacks. */
   jobs?: unknown[];
   duringTick?: boolean;
@@ -59,8 +64,28 @@ function pendingTimers({ timers = {} }: SinonClock): Iterable<SinonTimer> {
   return 'values' in timers ? timers.values() : Object.values(timers);
 }
 
+/**
+ * In version 15.5, `refresh()` changes a timer before it takes that out of the heap, which leaves
+ * the one that takes its place too high. This mends the heap, and each later removal.
+ */
+function keptInOrder(heap: TimerHeap): TimerHeap {
+  if (Object.hasOwn(heap, 'remove')) return heap;
+  const { remove } = heap;
+  const sink = (index: number): void => {
+    if (heap.timers?.[index]) heap.bubbleDown?.(index);
+  };
+  heap.remove = (timer) => {
+    const { heapIndex = 0 } = timer;
+    const wasThere = remove.call(heap, timer);
+    sink(heapIndex);
+    return wasThere;
+  };
+  for (let index = heap.timers?.length ?? 0; index >= 0; index--) sink(index);
+  return heap;
+}
+
 function firstTimer(clock: SinonClock): SinonTimer | undefined {
-  if (clock.timerHeap) return clock.timerHeap.peek();
+  if (clock.timerHeap) return keptInOrder(clock.timerHeap).peek();
   let first: SinonTimer | undefined;
   for (const timer of pendingTimers(clock)) {
     if (!first || timer.callAt < first.callAt) first = timer;
@@ -91,7 +116,10 @@ function adapt(clock: SinonClock): FakeTimers {
     now() {
       // Preferred to `performance`, which is the very object that a test can spy on.
       const time = clock.hrtime?.();
-      return time ? time[0] * 1e3 + time[1] / 1e6 : (clock.performance?.now() ?? clock.now);
+      // Timers know nothing of the fraction that an advance may have left.
+      return time
+        ? time[0] * 1e3 + Math.floor(time[1] / 1e6)
+        : Math.floor(clock.performance?.now() ?? clock.now);
     },
     pending: () => pendingTimers(clock),
     next() {

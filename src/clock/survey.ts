@@ -4,6 +4,7 @@ import { activity } from '../host/activity';
 import { Chain } from '../host/hold';
 import { now, soon } from '../host/real-timers';
 import { shared } from '../host/shared';
+import { traceSetters } from '../host/timer-setter';
 import type { TimerWork, Work } from '../host/work';
 import { LEAST_HOLD_MS, firstRow, rowOf, type ProcessState } from './process-state';
 
@@ -35,9 +36,24 @@ export function survey(pending: readonly Work[], hasJustRun: boolean, limit: num
   };
 }
 
-/** Calls back once the process has stopped running. */
-export function whenStopped(end: () => void): Cancel {
+/** React Native's frames are 0 ms timers. More than this many in a row are taken for an animation. */
+const MOST_TIMERS_IN_A_ROW = 30;
+
+/** Under jsdom, React renders in 0 ms timers too. */
+const REACT_SCHEDULER = /[\\/]node_modules[\\/]scheduler[\\/]/;
+
+function mayBeFrame(work: Work): work is TimerWork {
+  return (
+    work.kind === 'timer' && !work.isImmediate && !REACT_SCHEDULER.test(work.setter?.file ?? '')
+  );
+}
+
+/** Calls back once the process has stopped running, or is running an animation. */
+export function whenStopped(end: (isAnimating: boolean) => void): Cancel {
   let cancel: Cancel = ignore;
+  const stopTracing = traceSetters();
+  let timersInARow = 0;
+  let latestTimer: object | undefined;
   function check(): void {
     const start = now();
     const { callbacks } = activity;
@@ -46,10 +62,19 @@ export function whenStopped(end: () => void): Cancel {
       const hasJustRun = activity.callbacks !== callbacks;
       const { state, charge } = survey(running, hasJustRun, LEAST_HOLD_MS);
       charge(now() - start);
-      if (state === 'running') check();
-      else end();
+      const timers = running.filter(mayBeFrame).map((work) => work.identity);
+      if (timers.length > 0 && !timers.some((timer) => timer === latestTimer)) {
+        timersInARow++;
+        latestTimer = timers.at(-1);
+      }
+      if (state !== 'running') end(false);
+      else if (timersInARow > MOST_TIMERS_IN_A_ROW) end(true);
+      else check();
     });
   }
   check();
-  return () => cancel();
+  return () => {
+    cancel();
+    stopTracing();
+  };
 }

@@ -21,6 +21,8 @@ export class WaitClock implements Clock, WaitParts {
   private readonly realStart = now();
   /** The reading of the real clock at which the wait would have begun, had it all been real. */
   private realOrigin = this.realStart;
+  /** That of the clocks which the wait has left. */
+  private realTimeOnFakeClocks = 0;
   /** Set from the first eager pause on, if there is a document. */
   private dom?: DomWatch;
   /** Unset while the wait's own code runs. */
@@ -81,14 +83,19 @@ export class WaitClock implements Clock, WaitParts {
     };
   }
 
+  overtime(realMs: number, giveUp: () => void): Cancel {
+    return this.begin({ kind: 'overtime', realMs }, giveUp);
+  }
+
   /** Keeps time running during async work that is never given up on. */
   runPastDeadline(): Cancel {
     return this.begin({ kind: 'asyncWork', hasDeadline: false }, ignore);
   }
 
   /** Lets running work end, such as a render that is under way. A fake clock stands still. */
-  settle(done: () => void): Cancel {
-    return this.begin({ kind: 'settling' }, done);
+  settle(done: (isAnimating: boolean) => void): Cancel {
+    this.chooseClock();
+    return this.fake ? this.begin({ kind: 'settling' }, () => done(false)) : whenStopped(done);
   }
 
   /** Lets exactly `ms` pass, and then the work end that is owed at that fake time. */
@@ -153,8 +160,9 @@ export class WaitClock implements Clock, WaitParts {
   }
 
   private sleepOnRealClock({ sleep, start, end }: Sleeping): Cancel {
-    if (sleep.kind === 'settling') return whenStopped(end);
+    if (sleep.kind === 'settling') return whenStopped(() => end());
     if (sleep.kind === 'advancing') return afterAtLeast(start + sleep.ms - this.elapsed(), end);
+    if (sleep.kind === 'overtime') return afterAtLeast(sleep.realMs, end);
     if (sleep.kind === 'finishing') return soon(end);
     if (sleep.kind === 'flushing') return this.awaitWorkOnRealClock(Infinity, end);
     const timeLeft = sleep.hasDeadline ? this.realTimeLeft() : Infinity;
@@ -205,8 +213,10 @@ export class WaitClock implements Clock, WaitParts {
     const clock = this.settings.advanceTimers ? findFakeClock() : undefined;
     if (clock === this.fake?.clock) return;
     elapsed ??= Math.floor(this.elapsed());
+    this.realTimeOnFakeClocks = this.fake?.realAge() ?? this.realTimeOnFakeClocks;
     this.fake?.leave();
-    this.fake = clock && new FakeWait(clock, this, elapsed);
+    this.fake =
+      clock && new FakeWait(clock, this, { ms: elapsed, realMs: this.realTimeOnFakeClocks });
     this.realOrigin = now() - elapsed;
     this.wasFake = true;
   }

@@ -11,16 +11,26 @@ export interface Pause {
   holdUntil?: number;
 }
 
+/** A length of time on a wait's clock, which may be fake, and on the real one. */
+export interface Span {
+  readonly ms: number;
+  readonly realMs: number;
+}
+
 /** Time as one wait sees it. Callbacks never run synchronously. */
 export interface Clock {
   /** Milliseconds since the wait began. */
   elapsed(): number;
+  /** The same in real time. */
+  realElapsed(): number;
   /** Whether the wait's time is up. */
   expired(): boolean;
   /** The deadline cuts the pause short. */
   sleep(pause: Pause, wake: () => void): Cancel;
   /** Keeps time running during async work, and calls back one turn after it is up. */
   watchDeadline(giveUp: () => void): Cancel;
+  /** Calls back after `realMs`. Meanwhile a fake clock runs what is due, and does not move. */
+  overtime(realMs: number, giveUp: () => void): Cancel;
   /** Calls back after one turn of the event loop, timers included. */
   turn(done: () => void): Cancel;
 }

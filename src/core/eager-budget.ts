@@ -11,13 +11,17 @@ const SHARE_WINDOW_MS = 60;
 export class EagerBudget {
   private recentAttempts = 0;
   private lastEnd = -Infinity;
+  private lastDuration = 0;
   private paidUntil = -Infinity;
 
   /** Records an attempt that ran from `start` to `end`. */
   spend(start: number, end: number): void {
     this.recentAttempts = Math.max(0, this.recentAttempts - (end - this.lastEnd) / REFILL_MS) + 1;
     this.lastEnd = end;
-    this.paidUntil = Math.max(this.paidUntil, start - SHARE_WINDOW_MS) + (end - start) / TIME_SHARE;
+    // One slow attempt may have met a busy machine or a collection. Two in a row are costly.
+    const cost = Math.min(end - start, this.lastDuration);
+    this.lastDuration = end - start;
+    this.paidUntil = Math.max(this.paidUntil, start - SHARE_WINDOW_MS) + cost / TIME_SHARE;
   }
 
   /** The ms that must pass after `now` before another early attempt. */

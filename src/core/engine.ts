@@ -3,6 +3,7 @@ import { checkTime } from './checks';
 import type { Clock, Pause } from './clock';
 import type { AttemptContext, Callback, Settings } from './options';
 import { ask, outcomeOf, unwrap, type Reviewer } from './outcome';
+import { Overtime } from './overtime';
 import { step, type Outcome, type Steps } from './steps';
 import { throwIfAborted } from './suspend';
 
@@ -26,6 +27,8 @@ export interface Progress {
   attempts: number;
   /** Whether the latest attempt has yet to settle. */
   inFlight: boolean;
+  /** It was given up on, though an earlier one had taken longer. */
+  isCutShort?: boolean;
   lastFailure?: Outcome;
   /** When the current run of passes began, if the callback is passing. */
   passingSince?: number;
@@ -59,6 +62,7 @@ export function* retry<T>(
 ): Steps<Ending<T>> {
   const { cadence = untilDeadline(clock) } = plan;
   const sleep = (pause: Pause): Steps<void> => step((end) => cadence.sleep(pause, end));
+  const overtime = new Overtime(clock, cadence);
 
   if (cadence.beforeFirst) yield* cadence.beforeFirst();
   if (plan.delay > 0) yield* sleep({ ms: plan.delay, eager: false });
@@ -71,16 +75,21 @@ export function* retry<T>(
     const context = { attempt, elapsed: Math.floor(startedAt), delay, signal };
     progress.attempts = attempt;
     progress.inFlight = true;
+    overtime.beginAttempt();
     const call = (): T | PromiseLike<T> => plan.callback(context);
     const around = plan.beginAttempt?.();
     const outcome = yield* outcomeOf<T>(
       () => (around ? around.run(call) : call()),
-      cadence,
+      overtime,
       around,
     );
     throwIfAborted(signal);
-    if (!outcome) return { defeat: 'timeout' };
+    if (!outcome) {
+      progress.isCutShort = overtime.isAttemptYoung();
+      return { defeat: 'timeout' };
+    }
     progress.inFlight = false;
+    overtime.endAttempt();
 
     let holdUntil: number | undefined;
     if ('value' in outcome && accepts(plan, outcome.value)) {
@@ -94,7 +103,7 @@ export function* retry<T>(
       progress.onFailure?.(outcome, startedAt);
       if (isFinal(plan, outcome)) return { defeat: 'final' };
     }
-    if (isLast) return { defeat: 'timeout' };
+    if (isLast || overtime.hasBegun) return { defeat: 'timeout' };
     if (attempt === plan.maxAttempts) return { defeat: 'maxAttempts' };
 
     const failure = holdUntil === undefined ? outcome : undefined;

@@ -2,7 +2,7 @@
 export * from './backoff';
 export * from './cadence';
 export * from './checks';
-export type { Cancel, Clock, Pause } from './clock';
+export type { Cancel, Clock, Pause, Span } from './clock';
 export * from './eager-budget';
 export * from './engine';
 export * from './errors';

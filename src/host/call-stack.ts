@@ -16,7 +16,7 @@ const RUNNER_FOLDERS = foldersOf([
   'vitest',
   '@vitest',
 ]);
-const JSDOM_FOLDERS = foldersOf(['jsdom']);
+const DOM_FOLDERS = foldersOf(['jsdom', 'happy-dom', '@happy-dom']);
 
 function isIn(folders: string[], frame: NodeJS.CallSite): boolean {
   const file = frame.getFileName() ?? '';
@@ -27,12 +27,18 @@ export function isRunnerFrame(frame: NodeJS.CallSite): boolean {
   return isIn(RUNNER_FOLDERS, frame);
 }
 
-export function isJsdomFrame(frame: NodeJS.CallSite): boolean {
-  return isIn(JSDOM_FOLDERS, frame);
+/** Whether it is of a library that stands in for the browser, and so for its timers. */
+export function isDomFrame(frame: NodeJS.CallSite): boolean {
+  return isIn(DOM_FOLDERS, frame);
 }
 
 export function isNodeFrame(frame: NodeJS.CallSite): boolean {
   return beginsWith(frame.getFileName() ?? '', 'node:');
+}
+
+/** In the hook: the frames that called Node, from the innermost. */
+export function callersOfNode(frames: NodeJS.CallSite[]): NodeJS.CallSite[] {
+  return frames.slice(frames.findIndex(isNodeFrame)).filter((frame) => !isNodeFrame(frame));
 }
 
 /** The innermost `limit` frames, and after those that are running, those that await them. */

@@ -1,5 +1,5 @@
 // Who is setting a timer, which can't be read off it later. Runs in the hook.
-import { callStack, isJsdomFrame, isNodeFrame, isRunnerFrame } from './call-stack';
+import { callersOfNode, callStack, isDomFrame, isRunnerFrame } from './call-stack';
 import { contains, OwnSet, sourceOf } from './realm';
 
 export type Origin = 'runner' | 'jsdomInterval' | 'program';
@@ -15,11 +15,8 @@ export function originOf(callback: unknown): Origin {
   const source = sourceOf(callback);
   if (programCallbacks.has(source)) return 'program';
 
-  const frames = callStack(FRAMES);
-  const callers = frames
-    .slice(frames.findIndex(isNodeFrame))
-    .filter((frame) => !isNodeFrame(frame));
-  const setter = callers.find((frame) => !isJsdomFrame(frame));
+  const callers = callersOfNode(callStack(FRAMES));
+  const setter = callers.find((frame) => !isDomFrame(frame));
   const inJsdom = setter ? callers.slice(0, callers.indexOf(setter)) : callers;
   if (inJsdom.some(isJsdomInterval)) return 'jsdomInterval';
   if (setter && isRunnerFrame(setter)) return 'runner';

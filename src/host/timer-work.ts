@@ -3,7 +3,9 @@ import { Chain } from './hold';
 import { nodeGlobal } from './modules';
 import { now } from './real-timers';
 import { OwnWeakRef } from './realm';
+import { noteRunnerTimer } from './runner-timers';
 import { originOf } from './timer-origin';
+import { currentSetter, type Setter } from './timer-setter';
 import type { Note, TimerWork } from './work';
 
 export interface NodeTimer {
@@ -36,7 +38,10 @@ export function isFromEarlierFile(timer: NodeTimer): boolean {
 export function noteTimer(timer: NodeTimer, chain: Chain): Note | undefined {
   const delay = timer._idleTimeout ?? 0;
   const origin = delay > 1 && !timer._repeat ? originOf(timer._onTimeout) : 'program';
-  if (origin === 'runner') return undefined;
+  if (origin === 'runner') {
+    noteRunnerTimer(timer);
+    return undefined;
+  }
   return new TimerNote(timer, chain, origin === 'jsdomInterval' || !!timer._repeat);
 }
 
@@ -44,6 +49,7 @@ class TimerNote implements Note {
   private readonly timer: WeakRef<NodeTimer>;
   private readonly delay: number;
   private readonly dueAt: number;
+  private readonly setter?: Setter;
 
   constructor(
     timer: NodeTimer,
@@ -52,6 +58,7 @@ class TimerNote implements Note {
   ) {
     this.timer = new OwnWeakRef(timer);
     this.delay = timer._idleTimeout ?? 0;
+    if (this.delay <= 1) this.setter = currentSetter();
     // Node rounds the start down to a whole millisecond.
     this.dueAt = now() + this.delay - 1;
   }
@@ -62,9 +69,10 @@ class TimerNote implements Note {
 
   read(): TimerWork | undefined {
     if (this.isInterval) return undefined;
-    const { chain, delay } = this;
+    const { chain } = this;
+    const delay = this.timer.deref()?._idleTimeout ?? this.delay;
     const isRefed = this.timer.deref()?.hasRef();
-    if (delay <= 1) return isRefed ? running(this, chain) : undefined;
+    if (delay <= 1) return isRefed ? { ...running(this, chain), setter: this.setter } : undefined;
     return {
       kind: 'timer',
       state: isRefed ? 'owed' : 'idle',
@@ -119,7 +127,8 @@ export class Immediates {
     const pending: TimerWork[] = [];
     for (let queued = this.first; queued; queued = queued.next) {
       queued.chain ??= new Chain();
-      if (queued.immediate.hasRef()) pending.push(running(queued, queued.chain));
+      if (queued.immediate.hasRef())
+        pending.push({ ...running(queued, queued.chain), isImmediate: true });
     }
     return pending;
   }

@@ -1,4 +1,5 @@
 import type { Chain } from './hold';
+import type { Setter } from './timer-setter';
 
 /** A pending real timer or immediate, at the moment that a wait reads it. */
 export interface TimerWork {
@@ -8,6 +9,9 @@ export interface TimerWork {
   /** For a hint, as in "a real timer of 20 ms". */
   readonly name: string;
   readonly chain: Chain;
+  readonly isImmediate?: boolean;
+  /** Known only if a wait was tracing them when it was set. */
+  readonly setter?: Setter;
   /** In real ms. Unset while running. */
   readonly dueIn?: number;
   /** The same object for as long as the timer is pending. */

@@ -23,11 +23,12 @@ import type {
 import { captureContext } from '../host/context';
 import { nodeGlobal } from '../host/modules';
 import { now } from '../host/real-timers';
+import { restartTestTimeouts } from '../host/runner-timers';
 import { Ledger } from './expect/ledger';
 import { blameLastError, lastThrown, type Blame } from './report/failure';
 import { gistOf } from './report/gist';
 import { History } from './report/history';
-import { hints, namePending, stillPending, summary, type Situation } from './report/report';
+import { hints, interruptionHints, summary, type Remedies, type Situation } from './report/report';
 import { annotate, pointAt } from './report/stack';
 import type { Integration } from './ui/integration';
 
@@ -43,6 +44,8 @@ export interface WaitPlan<T> extends Omit<Plan<T>, 'cadence'> {
   callsMatcher?: boolean;
   /** It awaits one thing and retries nothing, so its report speaks of no attempts. */
   isOneOff?: boolean;
+  /** The options that its hints may name, where those are not the ones of `waitFor`. */
+  remedies?: Remedies;
   /** More lines for the report of a failure. */
   notes?(): string[];
 }
@@ -62,7 +65,6 @@ export class Retries<T> {
   private readonly progress: Progress = {
     attempts: 0,
     inFlight: false,
-    onFailure: (failure, elapsed) => this.history.record(gistOf(failure), elapsed),
   };
   private readonly startedAt = now();
   private clock?: WaitClock;
@@ -103,9 +105,7 @@ export class Retries<T> {
     return this.withReport(error, [
       "This wait was still running when Jest's timeout ended the test.",
       ...(situation ? summary(situation) : []),
-      this.plan.isOneOff
-        ? stillPending(namePending())
-        : `Hint: its timeout is ${this.plan.timeout} ms. Lower that, or raise the test's.`,
+      ...(situation ? interruptionHints(situation) : []),
     ]);
   }
 
@@ -124,8 +124,15 @@ export class Retries<T> {
     this.clock = first;
     let clock = first;
     const ledger = new Ledger(plan.callsMatcher ? this.callSite : undefined);
+    progress.onFailure = (failure, elapsed) => {
+      this.history.record(gistOf(failure), elapsed);
+      // Only the whole timeout shows that a snapshot is stale, and the test is not to pay for that.
+      // A wait that has taken longer than a test may is left to the runner.
+      if (ledger.isAwaitingUpdate()) restartTestTimeouts(first.realElapsed());
+    };
     try {
       let ending = yield* this.retry(clock, { beginAttempt: () => ledger.beginAttempt(false) });
+      if (ledger.isAwaitingUpdate()) restartTestTimeouts();
       if (ledger.needsRerun('value' in ending)) {
         // One more attempt, with time of its own, in which matchers may update their snapshots.
         clock = this.newClock();
@@ -168,9 +175,11 @@ export class Retries<T> {
 
   /** Lets a UI library bring its view up to date. */
   private *settle(clock: WaitClock): Steps<void> {
-    if (!this.integration) return;
-    yield* step((done) => clock.settle(done));
-    this.integration.onSettled();
+    const { integration } = this;
+    if (!integration) return;
+    const isAnimating = yield* step<boolean>((done) => clock.settle(done));
+    if (isAnimating) yield* step((done) => integration.whenRendered(done));
+    integration.onSettled();
   }
 
   private newClock(): WaitClock {

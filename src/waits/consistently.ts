@@ -55,6 +55,7 @@ export function consistently(
       stableFor: duration,
       // Reached only by a callback that hangs.
       timeout: duration + settings.timeout,
+      remedies: { length: { option: 'duration', ms: duration }, timeout: 'defaults.timeout' },
     };
   }) as Promise<void>;
 }

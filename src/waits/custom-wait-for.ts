@@ -50,6 +50,7 @@ export function customWaitFor<T>(
       advanceTimers,
       eager: false,
       until: () => true,
+      remedies: { lacksRealTimeout: true },
       blame: (_, situation, callSite) =>
         timeoutError(`customWaitFor timed out in ${timeout}ms.`, situation, callSite),
     };

@@ -80,6 +80,7 @@ function byTime(ms: number, settings: Settings): WaitPlan<unknown> {
     }),
     callback: ignore,
     isOneOff: true,
+    remedies: { needsFakeTimers: true },
   };
 }
 
@@ -108,6 +109,7 @@ function untilSettled(
     until: () => true,
     failFast: true,
     isOneOff: true,
+    remedies: { needsFakeTimers: true },
     blame: (_, situation, callSite) => {
       const thrown = lastThrown(situation);
       if (thrown) return thrown.error;

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../../support/project';
+import { fixtures, project, ROOT } from '../../support/project';
 import { testScenes } from '../../support/ui';
 
 const modules = join(ROOT, 'compat/dom-libraries/node_modules');
@@ -31,6 +31,17 @@ describe('React 18', () => {
     config: { ...jsdom, modulePaths: [modules] },
     versions: { react: 18, '@testing-library/react': 14, '@testing-library/dom': 10 },
   });
+});
+
+test('React 17, on an @testing-library/dom that has no wrapper for timers', () => {
+  const config = {
+    ...jsdom,
+    modulePaths: [join(ROOT, 'compat/react17/node_modules')],
+    setupFilesAfterEnv: ['jest-wait-for/testing-library'],
+  };
+  const { failed, passed, output } = project(fixtures('ui/react17.test.js'), config).jest(ROOT);
+  expect([failed, passed.length]).toEqual([{}, 2]);
+  expect(output).not.toContain('console.error');
 });
 
 describe.each(['vue', 'preact'])('%s', (name) => {

@@ -84,6 +84,11 @@ export class Ledger {
     return this.last?.drafts.some((draft) => draft.needsRerun(hasPassed)) ?? false;
   }
 
+  /** Whether the last attempt failed on a snapshot that this run will update if nothing changes. */
+  isAwaitingUpdate(): boolean {
+    return !!this.valueIfUpdated() || this.needsRerun(false);
+  }
+
   /** Under `-u`, what the last attempt returned, if outdated snapshots were its only fault. */
   valueIfUpdated(): { value: unknown } | undefined {
     if (!this.last) return undefined;

@@ -6,9 +6,21 @@ import type { History } from './history';
 
 const MOST_NAMES = 3;
 
+/** How the user of one kind of wait can change each of its limits. */
+export interface Remedies {
+  /** The option that says how long the wait may take, and its value. */
+  length?: { option: string; ms: number };
+  /** The name of the option behind `timeout`. */
+  timeout?: string;
+  /** Set if it has no option `realTimeout`. */
+  lacksRealTimeout?: boolean;
+  /** Set if it is meant for fake timers. */
+  needsFakeTimers?: boolean;
+}
+
 /** What is known of a wait at the moment it fails. */
 export interface Situation {
-  settings: Settings & { isOneOff?: boolean };
+  settings: Settings & { isOneOff?: boolean; remedies?: Remedies };
   clock: WaitClock;
   progress: Progress;
   history: History;
@@ -32,12 +44,36 @@ export function summary({ settings, clock, progress, history }: Situation): stri
 
 /** What may explain the failure. */
 export function hints(situation: Situation, defeat: Defeat): string[] {
-  const onTimeout = [unsettledHint, unstableHint, fakeTimerHint, pendingHint];
   // The error of a one-off wait says what is pending.
-  const hasTimedOut = defeat === 'timeout' && !situation.settings.isOneOff;
-  return [otherClockHint, ...(hasTimedOut ? onTimeout : []), skippedHint]
-    .map((hint) => hint(situation))
-    .flatMap((text) => (text ? [`Hint: ${text}`] : []));
+  const onTimeout = situation.settings.isOneOff
+    ? [realTimersHint]
+    : [unsettledHint, unstableHint, fakeTimerHint, pendingHint];
+  return give([otherClockHint, ...(defeat === 'timeout' ? onTimeout : []), skippedHint], situation);
+}
+
+/** The same for a wait that Jest's timeout has cut short. */
+export function interruptionHints(situation: Situation): string[] {
+  if (!situation.settings.isOneOff) return give([tooLongHint], situation);
+  return [stillPending(namePending()), ...give([realTimersHint], situation)];
+}
+
+function give(hints: ((situation: Situation) => string | undefined)[], to: Situation): string[] {
+  return hints.map((hint) => hint(to)).flatMap((text) => (text ? [`Hint: ${text}`] : []));
+}
+
+function timeoutOption({ settings }: Situation): string {
+  return settings.remedies?.timeout ?? 'timeout';
+}
+
+function tooLongHint({ settings }: Situation): string {
+  const { option, ms } = settings.remedies?.length ?? { option: 'timeout', ms: settings.timeout };
+  return `its ${option} is ${ms} ms. Lower that, or raise the test's timeout.`;
+}
+
+function realTimersHint({ settings, clock }: Situation): string | undefined {
+  if (!settings.remedies?.needsFakeTimers || clock.wasFake) return undefined;
+  if (!settings.advanceTimers) return 'advanceTimers is false, so no time was skipped.';
+  return 'fake timers are off, so no time was skipped. Call jest.useFakeTimers() before the timers are set.';
 }
 
 /** All that may yet call back: the next fake timer, and real work. */
@@ -56,6 +92,9 @@ export function stillPending(names: string[]): string {
 
 function unsettledHint({ progress }: Situation): string | undefined {
   if (!progress.inFlight) return undefined;
+  if (progress.isCutShort) {
+    return `the time ran out during attempt ${progress.attempts}, which had yet to take as long as an earlier one.`;
+  }
   return `attempt ${progress.attempts} had not settled. Attempts never overlap, so one that hangs blocks the rest.`;
 }
 
@@ -65,21 +104,33 @@ function unstableHint({ settings, clock, progress }: Situation): string | undefi
   return `the callback was passing at the end, but only for ${held} of the ${settings.stableFor} ms asked for.`;
 }
 
-function fakeTimerHint({ settings }: Situation): string | undefined {
+function fakeTimerHint(situation: Situation): string | undefined {
   const next = findInstalledTimers()?.open()?.next();
   if (!next) return undefined;
-  if (!settings.advanceTimers) return 'a fake timer is pending, but advanceTimers is false.';
-  return `a fake timer is still pending, due ${next.dueIn} ms later. To reach it, raise timeout.`;
+  if (!situation.settings.advanceTimers)
+    return 'a fake timer is pending, but advanceTimers is false.';
+  return `a fake timer is still pending, due ${next.dueIn} ms later. To reach it, raise ${timeoutOption(situation)}.`;
 }
 
-function pendingHint({ clock }: Situation): string | undefined {
-  const names = list(clock.pending());
-  return names && `the wait gave up ahead of ${names}. To wait longer, raise timeout.`;
+function pendingHint(situation: Situation): string | undefined {
+  const names = list(situation.clock.pending());
+  return (
+    names &&
+    `the wait gave up ahead of ${names}. To wait longer, raise ${timeoutOption(situation)}.`
+  );
 }
 
-function skippedHint({ clock }: Situation): string | undefined {
-  const names = list(clock.jumpLog.skipped);
-  return names && `the fake clock skipped ahead of ${names}. To wait longer, raise realTimeout.`;
+function skippedHint(situation: Situation): string | undefined {
+  const names = list(situation.clock.jumpLog.skipped);
+  return names && `the fake clock skipped ahead of ${names}. ${howToWaitLonger(situation)}`;
+}
+
+/** Real work is waited for as long as the lower of two options allows. */
+function howToWaitLonger(situation: Situation): string {
+  const { timeout, realTimeout, remedies } = situation.settings;
+  if (realTimeout > timeout) return `To wait longer, raise ${timeoutOption(situation)}.`;
+  if (remedies?.lacksRealTimeout) return "To wait longer, pass advanceTimers: 'realTime'.";
+  return 'To wait longer, raise realTimeout.';
 }
 
 function otherClockHint({ clock }: Situation): string | undefined {

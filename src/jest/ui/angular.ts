@@ -1,5 +1,5 @@
 import { ignore } from '../../core';
-import type { DomLibrary } from './dom-testing-library';
+import type { DomLibrary } from './testing-library/dom';
 
 /**
  * Under zone.js, a test's view changes only when it is told to. Angular Testing Library tells every

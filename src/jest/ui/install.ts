@@ -1,28 +1,50 @@
 // Joins what each UI library needs into one integration. A library that is not loaded adds nothing.
 import { whileFileLoads } from '../guard/circus';
 import { detectChanges } from './angular';
-import { inAsyncWrapper, trackAct } from './async-wrapper';
-import * as dom from './dom-testing-library';
 import { integrationSlot, type Fail, type Integration } from './integration';
-import { findInstalled } from './packages';
-import { findReacts, hasFakeScheduler, queueReactWork } from './react';
+import { findInstalled, followCopies } from './packages';
+import { holdActFlagForCalls } from './react/act-flag';
+import { queueReactWork } from './react/act-queue';
+import { findReacts, hasFakeScheduler, type React } from './react/copies';
+import { runOwnAct } from './react/own-acts';
+import { findSchedulers, whenRendered } from './react/scheduler';
+import { followReveals, hurryReveals } from './react/suspense';
+import { inAsyncWrapper, type Wrapping } from './testing-library/async-wrapper';
+import * as dom from './testing-library/dom';
 
 const SUPPORTED = ['dom', 'react', 'react-native', 'angular', 'vue', 'preact'].map(
   (name) => `@testing-library/${name}`,
 );
 
+/** React Native's library has no config, and keeps its `asyncWrapper` in this file. */
+const findNativeWrappers = followCopies(
+  /[\\/]@testing-library[\\/]react-native[\\/]\w+[\\/]helpers[\\/]wrap-async\.js$/,
+);
+
+function wrappingOf(libraries: dom.DomLibrary[]): Wrapping {
+  return {
+    around: (enter) => dom.runInside(libraries, 'asyncWrapper', enter),
+    onEntered() {
+      const stops = [
+        ...libraries.map((library) => holdActFlagForCalls(library.getConfig(), 'asyncWrapper')),
+        ...findNativeWrappers().map((file) => holdActFlagForCalls(file, 'wrapAsync')),
+        hurryReveals(),
+      ];
+      return () => stops.forEach((stop) => stop());
+    },
+  };
+}
+
 function integrate(fail: Fail): Integration {
-  const libraries = dom.findLibraries();
-  const reacts = findReacts();
+  const { libraries, reacts } = lookForLibraries();
+  const alwaysQueued = reacts.filter(hasFakeScheduler);
   return {
     aroundWait(run, signal) {
       const runQueued = (): Promise<unknown> => {
-        const stopQueueing = queueReactWork(reacts.filter(hasFakeScheduler), fail);
+        const stopQueueing = queueReactWork(alwaysQueued, fail);
         return run().finally(stopQueueing);
       };
-      const asyncWrapper = (enter: () => unknown): unknown =>
-        dom.runInside(libraries, 'asyncWrapper', enter);
-      return inAsyncWrapper(asyncWrapper, runQueued, signal);
+      return inAsyncWrapper(wrappingOf(libraries), runQueued, signal);
     },
     aroundAttempt(attempt) {
       try {
@@ -32,17 +54,24 @@ function integrate(fail: Fail): Integration {
       }
       return dom.withoutDiagnostics(libraries, attempt);
     },
-    aroundMove: (move) => trackAct(dom.runInside(libraries, 'unstable_advanceTimersWrapper', move)),
+    aroundMove: (move) =>
+      runOwnAct(() => dom.runInside(libraries, 'unstable_advanceTimersWrapper', move)),
     onFakeClock: () => queueReactWork(reacts, fail),
+    whenRendered: (done) => whenRendered(alwaysQueued.length > 0 ? [] : findSchedulers(), done),
     onSettled: () => detectChanges(libraries),
     notes: (error) => dom.showDom(libraries, error),
   };
 }
 
 /** `jest.resetModules()` hides what the test file has imported, so that is looked for early. */
-function lookForLibraries(): void {
-  dom.findLibraries();
-  findReacts();
+function lookForLibraries(): { libraries: dom.DomLibrary[]; reacts: React[] } {
+  const reacts = findReacts();
+  if (reacts.length > 0) {
+    followReveals();
+    findSchedulers();
+    findNativeWrappers();
+  }
+  return { libraries: dom.findLibraries(), reacts };
 }
 
 export function installIntegration(): void {
@@ -51,8 +80,7 @@ export function installIntegration(): void {
     const names = SUPPORTED.join(' or ');
     throw new Error(`jest-wait-for/testing-library needs ${names}, but none is installed.`);
   }
-  dom.loadLibrary();
   lookForLibraries();
-  whileFileLoads(lookForLibraries);
+  whileFileLoads(() => void lookForLibraries());
   integrationSlot.create = integrate;
 }

@@ -1,7 +1,7 @@
 // React warns of an update unless this global is true just when it has a queue for `act`. Each `act`
 // and `asyncWrapper` saves it, sets it, and restores it at its end.
-import { ignore, type Cancel } from '../../core';
-import { whileInUse } from '../../host/in-use';
+import { ignore, unwrap, whenSettled, type Cancel } from '../../../core';
+import { whileInUse } from '../../../host/in-use';
 
 const FLAG = 'IS_REACT_ACT_ENVIRONMENT';
 
@@ -37,3 +37,26 @@ export const holdActFlag: () => Cancel = whileInUse(() => {
     if (original?.value === false && writes % 2 === 1) Reflect.set(globalThis, FLAG, true);
   };
 });
+
+/**
+ * A `findBy…` saves the flag as it starts, and writes that back as it ends. So until this is
+ * cancelled, each call of `owner[name]`, the wrapper that does so, keeps the flag held until its end.
+ */
+export function holdActFlagForCalls(owner: object, name: string): Cancel {
+  const wrapper: unknown = Reflect.get(owner, name);
+  if (typeof wrapper !== 'function') return ignore;
+  const holding = (...args: unknown[]): unknown => {
+    const release = holdActFlag();
+    return whenSettled(
+      () => Reflect.apply(wrapper, owner, args) as unknown,
+      (outcome) => {
+        release();
+        return unwrap(outcome);
+      },
+    );
+  };
+  Reflect.set(owner, name, holding);
+  return () => {
+    if (Reflect.get(owner, name) === holding) Reflect.set(owner, name, wrapper);
+  };
+}

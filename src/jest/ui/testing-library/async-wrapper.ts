@@ -1,13 +1,22 @@
 // React's `asyncWrapper` restores a global at its end, so two calls of it must not overlap.
 // Waits that run at the same time therefore share one.
-import { NativePromise, ignore, suspend, type Cancel } from '../../core';
-import { after, nextTimer } from '../../host/real-timers';
-import { holdActFlag } from './react-act-flag';
+import { NativePromise, ignore, suspend, type Cancel } from '../../../core';
+import { after } from '../../../host/real-timers';
+import { holdActFlag } from '../react/act-flag';
+import { ownActsEnded } from '../react/own-acts';
+import { helpToClose } from './closing-timer';
 
 /** How long a wait gives another's call of the wrapper to open or close, in real ms. */
 const TRANSITION_LIMIT_MS = 1000;
 
 type Run = () => Promise<unknown>;
+
+export interface Wrapping {
+  /** Calls the `asyncWrapper` of each library. */
+  around(enter: Run): unknown;
+  /** Is told once the wrapper has been entered, and gives what to call when it is left. */
+  onEntered(): Cancel;
+}
 
 /** A call of the wrapper that is open for waits to join. */
 interface Scope {
@@ -25,13 +34,6 @@ interface Transition {
 
 let scope: Scope | undefined;
 let transition: Transition | undefined;
-/** The latest `act` of a wait's own, which has to end before the wrapper does. */
-let acting: Promise<unknown> | undefined;
-
-export function trackAct(result: unknown): Promise<unknown> {
-  acting = NativePromise.resolve(result);
-  return acting;
-}
 
 function beginTransition(releaseFlag: Cancel): Transition {
   let resolve: () => void = ignore;
@@ -70,14 +72,13 @@ async function runIn(current: Scope, run: Run): Promise<unknown> {
     if (current.waits === 0) {
       if (scope === current) scope = undefined;
       const closing = beginTransition(current.releaseFlag);
-      await acting?.catch(ignore);
-      // React's wrapper ends with a 0 ms timer, which is on time only beside one of ours.
-      await current.close().finally(nextTimer(ignore)).finally(closing.end);
+      await ownActsEnded();
+      await helpToClose(current.close()).finally(closing.end);
     }
   }
 }
 
-function runInNewScope(asyncWrapper: (enter: Run) => unknown, run: Run): Promise<unknown> {
+function runInNewScope(wrapping: Wrapping, run: Run): Promise<unknown> {
   const releaseFlag = holdActFlag();
   const opening = beginTransition(releaseFlag);
   let isEntered = false;
@@ -85,10 +86,12 @@ function runInNewScope(asyncWrapper: (enter: Run) => unknown, run: Run): Promise
     const enter: Run = () =>
       new NativePromise<void>((leave) => {
         opening.end();
+        const onLeave = wrapping.onEntered();
         scope = {
           waits: 0,
           releaseFlag,
           close() {
+            onLeave();
             leave();
             return wrapped;
           },
@@ -96,16 +99,16 @@ function runInNewScope(asyncWrapper: (enter: Run) => unknown, run: Run): Promise
         isEntered = true;
         runIn(scope, run).then(resolve, reject);
       });
-    const wrapped = new NativePromise((end) => end(asyncWrapper(enter))).finally(releaseFlag);
+    const wrapped = new NativePromise((end) => end(wrapping.around(enter))).finally(releaseFlag);
     void wrapped.then((value) => isEntered || resolve(value), reject).finally(opening.end);
   });
 }
 
 export async function inAsyncWrapper(
-  asyncWrapper: (enter: Run) => unknown,
+  wrapping: Wrapping,
   run: Run,
   signal: AbortSignal,
 ): Promise<unknown> {
   while (transition) await whenEnded(transition, signal);
-  return await (scope ? runIn(scope, run) : runInNewScope(asyncWrapper, run));
+  return await (scope ? runIn(scope, run) : runInNewScope(wrapping, run));
 }
