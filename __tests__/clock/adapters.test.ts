@@ -1,6 +1,6 @@
 // Each kind of fake timers, as the clock sees it.
 import { jest } from '@jest/globals';
-import { findInstalledTimers } from '../../src/clock/installed-timers';
+import { findInstalledTimers } from '../../src/clock/adapters/installed';
 import { nap, realSleep } from '../support/helpers';
 
 // That of Jest 29, which has no heap and no tick modes.

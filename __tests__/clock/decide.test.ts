@@ -1,7 +1,7 @@
-import { decide, type Action, type Facts } from '../../src/clock/decide';
-import type { Demand, Moment } from '../../src/clock/demand';
+import { decide, type Action, type Facts } from '../../src/clock/advance/decide';
+import type { Needs, Moment } from '../../src/clock/advance/needs';
 
-const wait = (changes: Partial<Demand> = {}): Demand => ({
+const wait = (changes: Partial<Needs> = {}): Needs => ({
   holdsClock: false,
   flushes: false,
   isListening: false,
@@ -14,7 +14,7 @@ const wait = (changes: Partial<Demand> = {}): Demand => ({
   ...changes,
 });
 /** Beside a wait that asks for nothing, so that one is enough. */
-const one = (changes: Partial<Demand>) => ({ waits: [wait(), wait(changes)] });
+const one = (changes: Partial<Needs>) => ({ waits: [wait(), wait(changes)] });
 
 const QUIET: Facts = {
   process: 'quiet',

@@ -1,6 +1,6 @@
 // The package on an injected real clock, beside real work that a test makes up. Fake timers are Jest's.
-import type { Chain } from '../../src/host/hold';
-import type { IoWork, Work } from '../../src/host/work';
+import type { Chain } from '../../src/host/pending/silence';
+import type { IoWork, Work } from '../../src/host/pending/work';
 import { realTurn } from './helpers';
 
 const IMMEDIATE_MS = 0.01;
@@ -38,7 +38,7 @@ export function simulate() {
     turn: (run: () => void) => after(0, run),
     nextTimer: (run: () => void) => after(0, run),
   }));
-  jest.doMock('../../src/host/recorder', () => ({
+  jest.doMock('../../src/host/pending/recorder', () => ({
     Recorder: function (listener: Listener) {
       onCallback = listener;
       return {
@@ -59,7 +59,7 @@ export function simulate() {
     },
   }));
   const api: typeof import('../../src') = require('../../src');
-  const { Chain, Silence }: typeof import('../../src/host/hold') = require('../../src/host/hold');
+  const { Chain, Silence }: typeof import('../../src/host/pending/silence') = require('../../src/host/pending/silence');
 
   /** Work that is pending for `ms`, and then calls back. */
   function start(read: () => Work, ms: number, then = () => {}, chain?: Chain) {

@@ -1,23 +1,23 @@
 import { ignore, type Cancel, type Clock, type Pause } from '../core';
-import { activity } from '../host/activity';
+import { activity } from '../host/pending/activity';
 import { watchDom, type DomWatch } from '../host/dom';
 import { after, afterAtLeast, now, soon, turn } from '../host/real-timers';
-import type { Sleep } from './demand';
-import { findFakeClock } from './fake-clock';
-import { FakeWait, type ClockSettings, type Sleeping, type WaitParts } from './fake-wait';
-import { JumpLog } from './jump-log';
-import { whenStopped } from './survey';
-import { UnseenActivity } from './unseen-activity';
+import type { Sleep } from './advance/needs';
+import { findAdvanceLoop } from './advance/loop';
+import { Participant, type ClockSettings, type Sleeping, type WaitParts } from './advance/participant';
+import { JumpLog } from './advance/jump-log';
+import { whenStopped } from './process/reading';
+import { ChangeWatcher } from './change-watcher';
 
 /** One wait's clock: the fake one while fake timers are installed, else the real one. */
 export class WaitClock implements Clock, WaitParts {
   readonly turn = turn;
-  readonly unseen = new UnseenActivity();
+  readonly unseen = new ChangeWatcher();
   readonly jumpLog = new JumpLog();
   /** Whether any of the wait's time was fake. */
   wasFake = false;
   /** Set while the wait is on a fake clock. */
-  private fake?: FakeWait;
+  private fake?: Participant;
   private readonly realStart = now();
   /** The reading of the real clock at which the wait would have begun, had it all been real. */
   private realOrigin = this.realStart;
@@ -210,13 +210,13 @@ export class WaitClock implements Clock, WaitParts {
 
   /** Moves to whichever clock is installed, keeping the time spent so far. */
   private chooseClock(elapsed?: number): void {
-    const clock = this.settings.advanceTimers ? findFakeClock() : undefined;
+    const clock = this.settings.advanceTimers ? findAdvanceLoop() : undefined;
     if (clock === this.fake?.clock) return;
     elapsed ??= Math.floor(this.elapsed());
     this.realTimeOnFakeClocks = this.fake?.realAge() ?? this.realTimeOnFakeClocks;
     this.fake?.leave();
     this.fake =
-      clock && new FakeWait(clock, this, { ms: elapsed, realMs: this.realTimeOnFakeClocks });
+      clock && new Participant(clock, this, { ms: elapsed, realMs: this.realTimeOnFakeClocks });
     this.realOrigin = now() - elapsed;
     this.wasFake = true;
   }

@@ -1,9 +1,9 @@
 // The one place that knows when a test file has ended, which no runner tells a module.
 import type { Cancel } from '../core';
-import { callStack, isNodeFrame, isRunnerFrame } from './call-stack';
-import { unlessFaulty } from './faults';
+import { callStack, isNodeFrame, isRunnerFrame } from './hook/call-stack';
+import { unlessFaulty } from './hook/faults';
 import { nodeGlobal } from './modules';
-import { beginsWith, OwnSet } from './realm';
+import { beginsWith, OwnSet } from './hook/realm';
 import { shared } from './shared';
 
 const NEXT_FILE = Symbol.for('jest-wait-for.nextFile');

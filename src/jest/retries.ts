@@ -20,11 +20,11 @@ import type {
   Progress,
   Steps,
 } from '../core';
-import { captureContext } from '../host/context';
+import { captureContext } from '../host/hook/context';
 import { nodeGlobal } from '../host/modules';
 import { now } from '../host/real-timers';
-import { restartTestTimeouts } from '../host/runner-timers';
-import { Ledger } from './expect/ledger';
+import { restartTestTimeouts } from '../host/pending/runner-timers';
+import { AttemptIsolation } from './expect/isolation';
 import { blameLastError, lastThrown, type Blame } from './report/failure';
 import { gistOf } from './report/gist';
 import { History } from './report/history';
@@ -123,28 +123,28 @@ export class Retries<T> {
     const first = this.newClock();
     this.clock = first;
     let clock = first;
-    const ledger = new Ledger(plan.callsMatcher ? this.callSite : undefined);
+    const isolation = new AttemptIsolation(plan.callsMatcher ? this.callSite : undefined);
     progress.onFailure = (failure, elapsed) => {
       this.history.record(gistOf(failure), elapsed);
       // Only the whole timeout shows that a snapshot is stale, and the test is not to pay for that.
       // A wait that has taken longer than a test may is left to the runner.
-      if (ledger.isAwaitingUpdate()) restartTestTimeouts(first.realElapsed());
+      if (isolation.isAwaitingUpdate()) restartTestTimeouts(first.realElapsed());
     };
     try {
-      let ending = yield* this.retry(clock, { beginAttempt: () => ledger.beginAttempt(false) });
-      if (ledger.isAwaitingUpdate()) restartTestTimeouts();
-      if (ledger.needsRerun('value' in ending)) {
+      let ending = yield* this.retry(clock, { beginAttempt: () => isolation.beginAttempt(false) });
+      if (isolation.isAwaitingUpdate()) restartTestTimeouts();
+      if (isolation.needsRerun('value' in ending)) {
         // One more attempt, with time of its own, in which matchers may update their snapshots.
         clock = this.newClock();
         first.close();
         const once = { delay: 0, stableFor: 0, maxAttempts: progress.attempts + 1 };
         ending = yield* this.retry(clock, {
           ...once,
-          beginAttempt: () => ledger.beginAttempt(true),
+          beginAttempt: () => isolation.beginAttempt(true),
         });
       }
-      const final = 'value' in ending ? ending : (this.passIfUpdating(ledger) ?? ending);
-      ledger.commit('value' in final ? 'passed' : 'failed');
+      const final = 'value' in ending ? ending : (this.passIfUpdating(isolation) ?? ending);
+      isolation.commit('value' in final ? 'passed' : 'failed');
       if ('defeat' in final) {
         const failure = this.failure(final.defeat, first);
         // A test may expect such an error, as an action's from fastForward, and then read the view.
@@ -154,12 +154,12 @@ export class Retries<T> {
       yield* this.settle(clock);
       return (plan.discardsValue ? undefined : final.value) as T;
     } catch (error) {
-      if (!this.isAbandoned) ledger.commit('aborted');
+      if (!this.isAbandoned) isolation.commit('aborted');
       controller.abort(error);
       throw error;
     } finally {
       unsubscribe?.();
-      ledger.close();
+      isolation.close();
       clock.close();
     }
   }
@@ -188,8 +188,8 @@ export class Retries<T> {
   }
 
   /** Under `-u`, a snapshot that never matched is written from the last attempt. */
-  private passIfUpdating(ledger: Ledger): { value: T } | undefined {
-    const updated = ledger.valueIfUpdated() as { value: T } | undefined;
+  private passIfUpdating(isolation: AttemptIsolation): { value: T } | undefined {
+    const updated = isolation.valueIfUpdated() as { value: T } | undefined;
     return updated && accepts(this.plan, updated.value) ? updated : undefined;
   }
 

@@ -1,6 +1,6 @@
-import { whenIdle } from '../clock/idle';
+import { whenIdle } from '../clock/process/when-quiet';
 import { WAIT_CHECKS, checkOptions, step, untilDeadline, type WaitOptions } from '../core';
-import { activity } from '../host/activity';
+import { activity } from '../host/pending/activity';
 import { defaults, withDefaults } from '../jest/defaults';
 import { timeoutError } from '../jest/report/failure';
 import { stillPending } from '../jest/report/report';

@@ -2,7 +2,7 @@
 // as a poller, is the test's from then on. Only the code that its promise still awaits is its own,
 // and V8's async stack trace tells which that is.
 import type { Cancel } from '../../core';
-import { callStack } from '../../host/call-stack';
+import { callStack } from '../../host/hook/call-stack';
 import { shared } from '../../host/shared';
 import type { ExpectState, Layer } from './layer';
 

@@ -1,5 +1,3 @@
-import { attemptContext } from '../../host/context';
-import { findAbandonedLayer } from './abandoned';
 import type { SnapshotDraft } from './snapshot-draft';
 
 /** The part of `expect.getState()` that matchers write to. */
@@ -21,12 +19,4 @@ export interface Layer {
   parent: Layer | undefined;
   /** Unless it is in flight, code that merely inherits its context falls through to the parent. */
   status: 'inFlight' | 'settled' | 'abandoned';
-}
-
-/** The layer of the attempt that the calling code belongs to. */
-export function currentLayer(): Layer | undefined {
-  let layer = attemptContext?.get() as Layer | undefined;
-  if (layer?.status === 'inFlight') return layer;
-  while (layer && layer.status !== 'inFlight') layer = layer.parent;
-  return findAbandonedLayer() ?? layer;
 }

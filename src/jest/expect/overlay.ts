@@ -1,9 +1,10 @@
 // The one place that hooks into `expect`'s private state.
 import { ignore, type Cancel } from '../../core';
-import { attemptContext } from '../../host/context';
+import { attemptContext } from '../../host/hook/context';
 import { whileInUse } from '../../host/in-use';
 import { shared } from '../../host/shared';
-import { currentLayer, type ExpectState } from './layer';
+import { currentLayer } from './current-layer';
+import type { ExpectState } from './layer';
 
 const KEYS = ['assertionCalls', 'numPassingAsserts', 'suppressedErrors'] as const;
 

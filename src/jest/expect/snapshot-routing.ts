@@ -1,7 +1,8 @@
 // Routes every use of a snapshot state, by whichever matcher, to the calling attempt's draft.
 import { loadedModules } from '../../host/modules';
 import { shared } from '../../host/shared';
-import { currentLayer, type Layer } from './layer';
+import { currentLayer } from './current-layer';
+import type { Layer } from './layer';
 import { SnapshotDraft } from './snapshot-draft';
 import { isCopy, isJestState, isUpdating, isVitestState, shallowCopy } from './snapshot-state';
 import type { MatchOptions, SnapshotState } from './snapshot-state';

@@ -1,14 +1,14 @@
 import type { Cancel } from '../../core';
-import { AsyncContext } from '../../host/context';
+import { AsyncContext } from '../../host/hook/context';
 import { onTestFileEnd } from '../../host/test-file';
 import { followEarlyTests, followRun, type Listener, type Owner } from './circus';
 import { guardSlot } from './slot';
-import { Ward } from './ward';
+import { TrackedWait } from './tracked-wait';
 
 /** Knows which test or block each wait belongs to, and ends the wait with it. */
 class Guard implements Listener {
   /** Has an entry for each owner that is under way. */
-  private readonly wards = new Map<Owner, Set<Ward>>();
+  private readonly waits = new Map<Owner, Set<TrackedWait>>();
   private readonly concurrentTest = new AsyncContext<Owner>();
   /** Has an entry for each owner whose code is being followed. */
   private readonly releases = new Map<Owner, Cancel>();
@@ -27,18 +27,18 @@ class Guard implements Listener {
   }
 
   onTimeout(owner: Owner, errors: unknown[], takesDone: boolean): void {
-    for (const ward of this.wards.get(owner) ?? []) {
+    for (const tracked of this.waits.get(owner) ?? []) {
       // The rejection lets `finally` blocks run. With `done`, nothing would handle it.
-      if (!ward.wait.outcome && ward.isAwaited) errors.push(ward.interrupt(!takesDone));
+      if (!tracked.wait.outcome && tracked.isAwaited) errors.push(tracked.interrupt(!takesDone));
     }
   }
 
   onEnd(owner: Owner, errors: unknown[]): void {
-    for (const ward of this.wards.get(owner) ?? []) {
-      if (!ward.isAwaited) errors.push(ward.notAwaitedError());
-      ward.wait.stop();
+    for (const tracked of this.waits.get(owner) ?? []) {
+      if (!tracked.isAwaited) errors.push(tracked.notAwaitedError());
+      tracked.wait.stop();
     }
-    this.wards.delete(owner);
+    this.waits.delete(owner);
     this.releases.get(owner)?.();
     this.releases.delete(owner);
   }
@@ -49,15 +49,15 @@ class Guard implements Listener {
   }
 
   begin(owner: Owner): void {
-    if (!this.wards.has(owner)) this.wards.set(owner, new Set());
+    if (!this.waits.has(owner)) this.waits.set(owner, new Set());
   }
 
-  /** The wards of the innermost owner under way around the calling code. */
-  currentWards(root: Owner): Set<Ward> | undefined {
+  /** The waits of the innermost owner under way around the calling code. */
+  currentWaits(root: Owner): Set<TrackedWait> | undefined {
     const concurrent = this.concurrentTest.get();
     let owner: Owner | undefined = concurrent ?? this.latest;
-    while (owner && !this.wards.has(owner)) owner = owner.parent;
-    return this.wards.get(owner ?? root);
+    while (owner && !this.waits.has(owner)) owner = owner.parent;
+    return this.waits.get(owner ?? root);
   }
 }
 
@@ -70,10 +70,10 @@ export function installGuard(): void {
   onTestFileEnd(() => guard.onFileEnd());
   followEarlyTests((define) => guard.runConcurrently(root, define));
   guardSlot.watch = (wait) => {
-    const wards = guard.currentWards(root);
-    if (!wards) return;
+    const waits = guard.currentWaits(root);
+    if (!waits) return;
     // A test may run any number of waits, so those with nothing left to check are let go.
-    const ward: Ward = new Ward(wait, () => ward.isAwaited && wards.delete(ward));
-    wards.add(ward);
+    const tracked: TrackedWait = new TrackedWait(wait, () => tracked.isAwaited && waits.delete(tracked));
+    waits.add(tracked);
   };
 }

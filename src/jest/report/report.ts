@@ -1,7 +1,7 @@
-import { findInstalledTimers } from '../../clock/installed-timers';
+import { findInstalledTimers } from '../../clock/adapters/installed';
 import type { WaitClock } from '../../clock/wait-clock';
 import type { Defeat, Progress, Settings } from '../../core';
-import { activity } from '../../host/activity';
+import { activity } from '../../host/pending/activity';
 import type { History } from './history';
 
 const MOST_NAMES = 3;

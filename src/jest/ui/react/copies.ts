@@ -1,5 +1,5 @@
 // The copies of React that the test file has loaded: 18 and later, for the DOM and for React Native.
-import { findInstalledTimers } from '../../../clock/installed-timers';
+import { findInstalledTimers } from '../../../clock/adapters/installed';
 import { followCopies } from '../packages';
 
 type Act = (callback: () => void) => unknown;

@@ -1,10 +1,10 @@
 // The one place that knows how React 19 puts off what a Suspense boundary reveals: by a timer, until
 // the fallback has been shown for 300 ms. Inside `act` it does not, and so nor does it during a wait.
 import type { Cancel } from '../../../core';
-import { callersOfNode, callStack, isDomFrame } from '../../../host/call-stack';
-import { hook } from '../../../host/hook';
+import { callersOfNode, callStack, isDomFrame } from '../../../host/hook/call-stack';
+import { hook } from '../../../host/hook/hook';
 import { whileInUse } from '../../../host/in-use';
-import { OwnSet } from '../../../host/realm';
+import { OwnSet } from '../../../host/hook/realm';
 import { onTestFileEnd } from '../../../host/test-file';
 
 const SHORTEST_MS = 10;

@@ -1,6 +1,6 @@
 // React's `asyncWrapper` ends with a 0 ms timer. If that is fake, it runs it only where it finds a
 // global `jest`, and that owns the clock.
-import { findInstalledTimers } from '../../../clock/installed-timers';
+import { findInstalledTimers } from '../../../clock/adapters/installed';
 import { NativePromise, type Cancel } from '../../../core';
 import { after, nextTimer } from '../../../host/real-timers';
 import { onTestFileEnd } from '../../../host/test-file';

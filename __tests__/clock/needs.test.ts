@@ -1,0 +1,136 @@
+import { needsOf, type Needs, type Moment, type WaitFacts } from '../../src/clock/advance/needs';
+import type { Pause } from '../../src/core';
+
+const pausing = (pause: Partial<Pause> = {}, hasDeadline = true) =>
+  ({ sleep: { kind: 'pause', pause: { ms: 50, eager: true, ...pause }, hasDeadline } }) as const;
+const working = (hasDeadline: boolean) => ({ sleep: { kind: 'asyncWork', hasDeadline } }) as const;
+const settling = { sleep: { kind: 'settling' } } as const;
+const advancing = (ms: number) => ({ sleep: { kind: 'advancing', ms } }) as const;
+const finishing = { sleep: { kind: 'finishing' } } as const;
+const flushing = { sleep: { kind: 'flushing' } } as const;
+const fixed = pausing({ eager: false });
+const spent = { timeLeft: 0, slept: 0 };
+
+const PAUSING: WaitFacts = {
+  ...pausing(),
+  elapsed: 100,
+  timeLeft: 900,
+  isExpired: false,
+  isListening: false,
+  keepsRealPace: false,
+  holdLimit: 1000,
+  slept: 10,
+  realSlept: 0,
+  wakings: 0,
+  hasTimerRun: false,
+  activity: 'none',
+};
+const needs = (facts: Partial<WaitFacts>) => needsOf({ ...PAUSING, ...facts });
+
+describe('it wakes', () => {
+  test.each<[string, Partial<WaitFacts>, Moment]>([
+    ['when nothing has happened', {}, 'never'],
+    ['after activity', { activity: 'affordable' }, 'running'],
+    ['after activity that it can not afford', { activity: 'rationed' }, 'beforeJump'],
+    ['after activity, at a fixed interval', { ...fixed, activity: 'affordable' }, 'never'],
+    ['at its interval', { slept: 50 }, 'stopped'],
+    ['just before a broken interval', { ...pausing({ ms: 50.5 }), slept: 50 }, 'never'],
+    ['at once, with an interval of 0', { ...pausing({ ms: 0 }), slept: 0 }, 'never'],
+    ['after a timer', { hasTimerRun: true }, 'stopped'],
+    ['after a timer, at a fixed interval', { ...fixed, hasTimerRun: true }, 'never'],
+    ['after its last free timer', { hasTimerRun: true, wakings: 251 }, 'stopped'],
+    ['after too many timers', { hasTimerRun: true, wakings: 252 }, 'never'],
+    [
+      'after any timer, while it must hold',
+      { ...pausing({ eager: false, holdUntil: 500 }), hasTimerRun: true },
+      'stopped',
+    ],
+    ['once it has held', { ...pausing({ holdUntil: 100 }), slept: 0 }, 'stopped'],
+    [
+      'after 50 real ms of standing still',
+      { ...pausing({ ms: 5 }), slept: 0, realSlept: 50 },
+      'running',
+    ],
+    ['after fewer', { ...pausing({ ms: 5 }), slept: 0, realSlept: 49 }, 'never'],
+    ['before a longer interval', { ...pausing({ ms: 80 }), slept: 0, realSlept: 79 }, 'never'],
+    ['after real ms in which the clock moved', { realSlept: 500 }, 'never'],
+    ['as its fake time ends', { timeLeft: 0 }, 'stopped'],
+    ['after that', spent, 'never'],
+    [
+      'after that, at its interval in real ms',
+      { ...spent, ...pausing({ ms: 5 }), realSlept: 5 },
+      'running',
+    ],
+    ['once expired', { ...spent, isExpired: true }, 'stopped'],
+    [
+      'once expired, with no deadline',
+      { ...spent, ...pausing({}, false), isExpired: true },
+      'never',
+    ],
+    ['during an attempt', { ...working(true), hasTimerRun: true, activity: 'affordable' }, 'never'],
+    ['during an attempt, once expired', { ...working(true), isExpired: true }, 'stopped'],
+    ['during one with no deadline', { ...working(false), isExpired: true }, 'never'],
+    ['while its own code runs', { sleep: undefined, isExpired: true }, 'never'],
+    ['while settling', settling, 'stopped'],
+    ['while advancing', advancing(11), 'never'],
+    ['once it has advanced', advancing(10), 'running'],
+    ['while finishing', { ...finishing, realSlept: 999 }, 'owedNothing'],
+    ['once that has taken too long', { ...finishing, realSlept: 1000 }, 'running'],
+    ['while flushing', { ...flushing, isExpired: true }, 'never'],
+    ['at the real pace, at its interval', { keepsRealPace: true, slept: 50 }, 'running'],
+    ['at the real pace, while settling', { keepsRealPace: true, ...settling }, 'stopped'],
+  ])('%s', (_, facts, moment) => {
+    expect(needs(facts).wakeFrom).toBe(moment);
+  });
+});
+
+describe('it lets the clock follow, jump to a timer, and jump without one', () => {
+  test.each<[string, Partial<WaitFacts>, number[]]>([
+    ['when eager', {}, [40, 900, 40]],
+    ['when eager, late in a wait', { elapsed: 801 }, [40, 900, 201]],
+    ['after too many timers', { wakings: 252 }, [40, 40, 40]],
+    ['at a fixed interval', { ...fixed, elapsed: 801 }, [40, 40, 40]],
+    ['past its interval', { ...fixed, slept: 60 }, [0, 0, 0]],
+    ['near its end', { timeLeft: 7 }, [7, 7, 7]],
+    ['near its end, at a fixed interval', { ...fixed, timeLeft: 7 }, [7, 7, 7]],
+    ['near the end of stableFor', pausing({ holdUntil: 107.5 }), [8, 8, 8]],
+    ['past that', pausing({ holdUntil: 90 }), [0, 0, 0]],
+    ['during an attempt', working(true), [900, 900, 900]],
+    ['during one with no deadline', working(false), [Infinity, 900, 900]],
+    ['while settling', settling, [900, 900, 900]],
+    ['while advancing', advancing(35), [25, 25, 25]],
+    ['once the test has advanced further', advancing(5), [0, 0, 0]],
+    ['while finishing', finishing, [0, 0, 0]],
+    ['while flushing', flushing, [0, 0, 0]],
+  ])('%s', (_, facts, moves) => {
+    const { following, toTimer, withoutTimer } = needs(facts).maxMove;
+    expect([following, toTimer, withoutTimer]).toEqual(moves);
+  });
+});
+
+test.each<[string, Partial<WaitFacts>, Partial<Needs>]>([
+  [
+    'in a pause',
+    {},
+    { holdsClock: false, isListening: false, keepsRealPace: false, timeLeft: 900 },
+  ],
+  ['early in a wait', { isListening: true }, { isListening: true }],
+  ['while it must hold', pausing({ holdUntil: 300 }), { timeLeft: 200 }],
+  ['in an attempt', working(true), { holdsClock: false, isListening: false, timeLeft: 900 }],
+  ['in an early attempt', { ...working(true), isListening: true }, { isListening: true }],
+  ['in an attempt with no deadline', working(false), { isListening: true }],
+  ['with a deadline', working(true), { needsDeadline: true, endsOnTime: false, flushes: false }],
+  ['with none', { timeLeft: Infinity }, { needsDeadline: false }],
+  ['with none, in an attempt', { ...working(true), timeLeft: Infinity }, { needsDeadline: false }],
+  [
+    'with a real limit',
+    { sleep: { ...working(true).sleep, hasRealLimit: true } },
+    { needsDeadline: false },
+  ],
+  ['while advancing', advancing(35), { endsOnTime: true, timeLeft: 25 }],
+  ['while flushing', flushing, { flushes: true }],
+  ['in its own code', { sleep: undefined }, { holdsClock: true }],
+  ['at the real pace', { ...working(true), keepsRealPace: true }, { keepsRealPace: true }],
+])('the rest of its needs %s', (_, facts, expected) => {
+  expect(needs(facts)).toMatchObject(expected);
+});

@@ -1,0 +1,153 @@
+// The one place that knows the inside of @sinonjs/fake-timers, as used by Jest, Sinon and Vitest.
+import type { FakeTimers, InstalledTimers } from './adapter';
+import { globalTimer } from './global-timers';
+
+interface SinonTimer {
+  callAt: number;
+  delay?: number;
+  interval?: number;
+  immediate?: boolean;
+  heapIndex?: number;
+}
+
+interface TimerHeap {
+  timers?: SinonTimer[];
+  peek(): SinonTimer | undefined;
+  push(timer: SinonTimer): void;
+  remove(timer: SinonTimer): boolean;
+  bubbleDown?(index: number): void;
+}
+
+interface TickMode {
+  mode: string;
+  delta?: number;
+}
+
+interface SinonClock {
+  now: number;
+  methods?: string[];
+  timers?: Map<number, SinonTimer> | Record<number, SinonTimer>;
+  /** In later versions, the same timers in order. */
+  timerHeap?: TimerHeap;
+  /** Faked `nextTick` and `queueMicrotask` callbacks. */
+  jobs?: unknown[];
+  duringTick?: boolean;
+  tickMode?: TickMode;
+  /** The real interval that advances the clock by itself. */
+  attachedInterval?: unknown;
+  hrtime?: () => [number, number];
+  performance?: { now(): number };
+  next(): void;
+  tick: (ms: number) => void;
+  runMicrotasks(): void;
+  setTickMode?(mode: TickMode): void;
+}
+
+/** A spy hides the clock on the function it replaces, so look at several. */
+const CARRIERS = ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] as const;
+
+export function findModernTimers(): InstalledTimers | undefined {
+  for (const name of CARRIERS) {
+    const clock = (globalTimer(name) as { clock?: SinonClock } | undefined)?.clock;
+    if (clock) return { identity: clock, open: () => (isUsable(clock) ? adapt(clock) : undefined) };
+  }
+  return undefined;
+}
+
+function isUsable(clock: SinonClock): boolean {
+  const { next, tick, runMicrotasks, methods = CARRIERS } = clock;
+  const hasApi = [next, tick, runMicrotasks].every((f) => typeof f === 'function');
+  return hasApi && (methods.includes('setTimeout') || methods.includes('setInterval'));
+}
+
+function pendingTimers({ timers = {} }: SinonClock): Iterable<SinonTimer> {
+  return 'values' in timers ? timers.values() : Object.values(timers);
+}
+
+/**
+ * In version 15.5, `refresh()` changes a timer before it takes that out of the heap, which leaves
+ * the one that takes its place too high. This mends the heap, and each later removal.
+ */
+function keptInOrder(heap: TimerHeap): TimerHeap {
+  if (Object.hasOwn(heap, 'remove')) return heap;
+  const { remove } = heap;
+  const sink = (index: number): void => {
+    if (heap.timers?.[index]) heap.bubbleDown?.(index);
+  };
+  heap.remove = (timer) => {
+    const { heapIndex = 0 } = timer;
+    const wasThere = remove.call(heap, timer);
+    sink(heapIndex);
+    return wasThere;
+  };
+  for (let index = heap.timers?.length ?? 0; index >= 0; index--) sink(index);
+  return heap;
+}
+
+function firstTimer(clock: SinonClock): SinonTimer | undefined {
+  if (clock.timerHeap) return keptInOrder(clock.timerHeap).peek();
+  let first: SinonTimer | undefined;
+  for (const timer of pendingTimers(clock)) {
+    if (!first || timer.callAt < first.callAt) first = timer;
+  }
+  return first;
+}
+
+/** Node repeats such a timer each millisecond. Sinon would repeat it for ever at one instant. */
+function lengthenZeroInterval(timer: SinonTimer): void {
+  if (timer.interval !== undefined && !(timer.interval >= 1)) timer.interval = 1;
+}
+
+/** Sinon adds a millisecond to a timer of 0 ms or an immediate that another timer sets. */
+function undoDeferrals(clock: SinonClock): void {
+  for (const timer of pendingTimers(clock)) {
+    const hasDelay = timer.interval !== undefined || Number(timer.delay) >= 1;
+    if (hasDelay || timer.callAt <= clock.now) continue;
+    clock.timerHeap?.remove(timer);
+    timer.callAt = clock.now;
+    clock.timerHeap?.push(timer);
+  }
+}
+
+function adapt(clock: SinonClock): FakeTimers {
+  const { tick } = clock;
+  let pausedMode: TickMode | undefined;
+  return {
+    now() {
+      // Preferred to `performance`, which is the very object that a test can spy on.
+      const time = clock.hrtime?.();
+      // Timers know nothing of the fraction that an advance may have left.
+      return time
+        ? time[0] * 1e3 + Math.floor(time[1] / 1e6)
+        : Math.floor(clock.performance?.now() ?? clock.now);
+    },
+    pending: () => pendingTimers(clock),
+    next() {
+      if (clock.jobs?.length) return { timer: clock.jobs, dueIn: 0, isImmediate: true };
+      const timer = firstTimer(clock);
+      if (!timer) return undefined;
+      lengthenZeroInterval(timer);
+      return { timer, dueIn: Math.max(0, timer.callAt - clock.now), isImmediate: timer.immediate };
+    },
+    runNext: () => (clock.jobs?.length ? clock.runMicrotasks() : clock.next()),
+    advance(ms) {
+      for (const timer of pendingTimers(clock)) lengthenZeroInterval(timer);
+      clock.tick(ms);
+    },
+    undoDeferrals: () => undoDeferrals(clock),
+    isBeingAdvanced: () => clock.duringTick === true,
+    pause() {
+      if (clock.tickMode && clock.tickMode.mode !== 'manual') {
+        pausedMode = clock.tickMode;
+        clock.setTickMode?.({ mode: 'manual' });
+      } else if (!clock.tickMode && clock.attachedInterval && clock.tick === tick) {
+        // Before tick modes, the interval cannot be restarted, so its ticks are dropped.
+        clock.tick = (ms) => new Error().stack?.includes('doIntervalTick') || tick(ms);
+      }
+    },
+    resume() {
+      clock.tick = tick;
+      if (pausedMode && findModernTimers()?.identity === clock) clock.setTickMode?.(pausedMode);
+    },
+  };
+}

@@ -1,0 +1,85 @@
+// The right half of the table in docs/fake-timers.md: what the fake clock does next. Pure.
+import { wakesAt, type Needs, type Moment } from './needs';
+import type { ProcessState } from '../../host/pending/status';
+
+/** All that one step of the fake clock depends on. Times are in fake ms from now. */
+export interface Facts {
+  readonly process: ProcessState;
+  /** To the next fake timer, or `Infinity`. */
+  readonly fakeTimerIn: number;
+  /** To the next real timer that holds the clock, or `Infinity`. */
+  readonly realTimerIn: number;
+  /** False once a chain of 0 ms fake timers has run too many at this instant. */
+  readonly mayRunDueTimer: boolean;
+  /** The test is in the middle of an async advance of its own. */
+  readonly isTestAdvancing: boolean;
+  /** The waits have made their last attempt before the coming jump. */
+  readonly hasTriedBeforeJump: boolean;
+  readonly waits: readonly Needs[];
+}
+
+export type Action =
+  | { readonly kind: 'runDueTimer' }
+  | { readonly kind: 'wake'; readonly moment: Moment }
+  | { readonly kind: 'standStill' }
+  | { readonly kind: 'followRealTime'; readonly atMost: number }
+  | { readonly kind: 'jump'; readonly atMost: number };
+
+const MOMENT_OF: Record<ProcessState, Moment> = {
+  running: 'running',
+  owed: 'stopped',
+  listening: 'owedNothing',
+  quiet: 'owedNothing',
+};
+
+/** The first rule that holds decides. */
+export function decide(facts: Facts): Action {
+  const { process, waits } = facts;
+  const isHeld = facts.isTestAdvancing || waits.some((wait) => wait.holdsClock);
+  const isFlushing = waits.some((wait) => wait.flushes);
+
+  // Timers that are due together all run before a wait makes an attempt.
+  const mayRun = !isHeld && (facts.mayRunDueTimer || isFlushing);
+  if (facts.fakeTimerIn === 0 && mayRun) return { kind: 'runDueTimer' };
+
+  const moment = MOMENT_OF[process];
+  if (waits.some((wait) => wakesAt(wait, moment))) return { kind: 'wake', moment };
+
+  if (isHeld || isFlushing) return { kind: 'standStill' };
+
+  const following = least(waits, (wait) => wait.maxMove.following);
+  if (waits.some((wait) => wait.keepsRealPace))
+    return { kind: 'followRealTime', atMost: following };
+
+  // The table's rows: running; owed a result, or listening; quiet.
+  if (process === 'running') return { kind: 'standStill' };
+
+  const jump = process === 'owed' ? 0 : allowedJump(facts);
+  if (jump === 0) return { kind: 'followRealTime', atMost: Math.min(following, facts.realTimerIn) };
+
+  // Only once, or attempts that do I/O of their own would keep the clock from ever jumping.
+  if (!facts.hasTriedBeforeJump && waits.some((wait) => wakesAt(wait, 'beforeJump'))) {
+    return { kind: 'wake', moment: 'beforeJump' };
+  }
+  return { kind: 'jump', atMost: jump };
+}
+
+function allowedJump({ process, fakeTimerIn, waits }: Facts): number {
+  const timeLeft = least(waits, (wait) => wait.timeLeft);
+  const timerIn = Math.min(
+    fakeTimerIn,
+    least(waits, (wait) => (wait.endsOnTime ? wait.timeLeft : Infinity)),
+  );
+  const isTimerInTime = timerIn < Infinity && timerIn <= timeLeft;
+  // With no timer to go to, only something real can make a wait pass.
+  const isWorthListening = process === 'listening' || !isTimerInTime;
+  if (isWorthListening && waits.some((wait) => wait.isListening)) return 0;
+  if (isTimerInTime) return least(waits, (wait) => wait.maxMove.toTimer);
+  // With neither a timer ahead nor a deadline to reach, a jump would serve nothing.
+  if (timerIn === Infinity && !waits.some((wait) => wait.needsDeadline)) return 0;
+  return least(waits, (wait) => wait.maxMove.withoutTimer);
+}
+
+export function least<T>(items: readonly T[], measure: (item: T) => number): number {
+  return items.reduce((lowest, item) => Math.min(lowest, measure(item)), Infinity);
+}

@@ -1,0 +1,259 @@
+// The loop that moves a fake clock: observe, decide, act. The rules are in decide.ts.
+import { ignore, type Cancel } from '../../core';
+import { activity } from '../../host/pending/activity';
+import { outsideAttempts } from '../../host/hook/context';
+import { shared } from '../../host/shared';
+import type { Work } from '../../host/pending/work';
+import { decide, least, type Action, type Facts } from './decide';
+import type { Needs, Moment } from './needs';
+import { Stopwatch } from './stopwatch';
+import type { FakeTimers, NextTimer } from '../adapters/adapter';
+import { findInstalledTimers } from '../adapters/installed';
+import { InstantBudget } from './instant-budget';
+import type { JumpLog } from './jump-log';
+import { Lag } from './lag';
+import { survey, type Survey } from '../process/reading';
+import { Turns, type TurnLength } from '../process/turns';
+
+/** Its result is awaited. */
+export type AroundMove = (move: () => void) => unknown;
+
+/** A wait, as the fake clock sees it. */
+export interface Waiter {
+  /** How long one piece of work may hold the clock, in real ms. */
+  readonly holdLimit: number;
+  readonly keepsRealPace: boolean;
+  readonly aroundMove: AroundMove | undefined;
+  readonly jumpLog: JumpLog;
+  needs(): Needs;
+  wakeIfDue(moment: Moment): void;
+  onTimerRun(): void;
+  onError(error: unknown): void;
+  onUninstalled(): void;
+}
+
+interface Observation {
+  readonly facts: Facts;
+  readonly next: NextTimer | undefined;
+  /** The real work that may come before the next fake timer, and before any wait's end. */
+  readonly pending: readonly Work[];
+  readonly survey: Survey;
+}
+
+/** How a step ends: with a move of the clock, if any, and then a turn of the real event loop. */
+interface NextTurn {
+  readonly move?: () => void;
+  readonly length: TurnLength;
+}
+
+/** Has an entry for each installed clock on which a wait is under way. */
+const clocks = shared('fakeClockLoops', () => new WeakMap<object, AdvanceLoop>());
+
+/** The fake clock that is installed at this moment, if any. */
+export function findAdvanceLoop(): AdvanceLoop | undefined {
+  const installed = findInstalledTimers();
+  if (!installed) return undefined;
+  const timers = clocks.has(installed.identity) ? undefined : installed.open();
+  if (timers) clocks.set(installed.identity, new AdvanceLoop(installed.identity, timers));
+  return clocks.get(installed.identity);
+}
+
+/** Moves one fake clock for all the waits on it, never further than the nearest of them allows. */
+export class AdvanceLoop {
+  readonly time: Stopwatch;
+  private readonly turns = new Turns();
+  private readonly instantBudget = new InstantBudget(() => [...this.timers.pending()].length);
+  /** Once the last one has left, this object is not used again. */
+  private readonly waits = new Set<Waiter>();
+  private hasStarted = false;
+  /** Set from when the clock begins to follow real time until it jumps. */
+  private lag?: Lag;
+  /** Set by the attempts before a jump, until the clock jumps or runs a timer, or a wait ends. */
+  private hasTriedBeforeJump = false;
+
+  constructor(
+    private readonly identity: object,
+    private readonly timers: FakeTimers,
+  ) {
+    this.time = new Stopwatch(timers);
+  }
+
+  /** The real time that the loop has spent, without stalls. */
+  get realTime(): number {
+    return this.turns.realTime;
+  }
+
+  /** Adds a wait, and gives the function that removes it. */
+  join(wait: Waiter): Cancel {
+    this.waits.add(wait);
+    this.timers.pause?.();
+    if (wait.keepsRealPace) this.startFollowing();
+    return () => {
+      if (!this.waits.delete(wait)) return;
+      this.hasTriedBeforeJump = false;
+      if (this.waits.size > 0) return;
+      clocks.delete(this.identity);
+      this.timers.resume?.();
+      this.turns.close();
+    };
+  }
+
+  start(): void {
+    if (this.hasStarted) return;
+    this.hasStarted = true;
+    // The test's timers must not run as part of whichever attempt happens to start the loop.
+    outsideAttempts(() =>
+      this.takeTurn({ length: 'short' }, () => {
+        // The test's own code has just run, and may have posted a message that has yet to arrive.
+        this.addLag(true);
+        this.loop(true);
+      }),
+    );
+  }
+
+  /** The next timer, where every one without a delay counts as due now. */
+  nextToFlush(): NextTimer | undefined {
+    this.timers.undoDeferrals?.();
+    return this.timers.next();
+  }
+
+  /** Goes round by callback, as a promise for each step would cost more than the step. */
+  private loop(hasJustRun: boolean): void {
+    if (this.waits.size === 0) return;
+    if (findInstalledTimers()?.identity !== this.identity) {
+      for (const wait of [...this.waits]) wait.onUninstalled();
+      return;
+    }
+    // The test may have turned the clock's own advancing on since the last step.
+    this.timers.pause?.();
+    const observation = this.observe(hasJustRun);
+    const action = decide(observation.facts);
+    this.takeTurn(this.act(action, observation, hasJustRun), () => {
+      this.account(action, observation);
+      this.loop(this.turns.latest.hasCallbackRun);
+    });
+  }
+
+  private observe(hasJustRun: boolean): Observation {
+    const waiters = [...this.waits];
+    const waits = waiters.map((wait) => wait.needs());
+    const next = waits.some((wait) => wait.flushes) ? this.nextToFlush() : this.timers.next();
+    const fakeTimerIn = next?.dueIn ?? Infinity;
+    const horizon = Math.min(
+      fakeTimerIn,
+      least(waits, (wait) => wait.timeLeft),
+    );
+    const pending = activity.read().filter((work) => this.time.until(work) <= horizon);
+    const holdLimit = waiters.reduce((most, wait) => Math.max(most, wait.holdLimit), 0);
+    const process = survey(pending, hasJustRun, holdLimit);
+    const facts: Facts = {
+      process: process.state,
+      fakeTimerIn,
+      realTimerIn: least(process.timers, (work) => this.time.until(work)),
+      mayRunDueTimer: this.instantBudget.allows(next),
+      // An async advance goes on in real immediates. One that has thrown leaves only its mark.
+      isTestAdvancing:
+        !!this.timers.isBeingAdvanced?.() && pending.some((work) => work.state === 'running'),
+      hasTriedBeforeJump: this.hasTriedBeforeJump,
+      waits,
+    };
+    return { facts, next, pending, survey: process };
+  }
+
+  private act(action: Action, { next, pending }: Observation, hasJustRun: boolean): NextTurn {
+    for (const wait of this.waits) wait.jumpLog.note(pending, action.kind === 'jump');
+    if (action.kind !== 'runDueTimer') this.lag?.noteTimers();
+    switch (action.kind) {
+      case 'runDueTimer':
+        this.instantBudget.spendOn(next);
+        return { length: 'short', move: () => this.runDueTimer() };
+      case 'wake':
+        for (const wait of [...this.waits]) wait.wakeIfDue(action.moment);
+        if (action.moment === 'beforeJump') this.hasTriedBeforeJump = true;
+        return { length: 'short' };
+      case 'standStill':
+        return { length: hasJustRun ? 'short' : 'long' };
+      case 'followRealTime': {
+        const distance = this.startFollowing().take(next, action.atMost);
+        // Having moved, the clock may be at a timer or an attempt, which must not wait.
+        return { length: distance > 0 ? 'short' : 'long', move: () => this.move(next, distance) };
+      }
+      case 'jump':
+        this.lag = undefined;
+        this.hasTriedBeforeJump = false;
+        return { length: 'short', move: () => this.move(next, action.atMost) };
+    }
+  }
+
+  /** Books the real time that a step took. */
+  private account(action: Action, { survey }: Observation): void {
+    const { ms, hasCallbackRun } = this.turns.latest;
+    survey.charge(ms);
+    if (action.kind === 'standStill' && !this.keepsRealPace()) return;
+    this.addLag(hasCallbackRun || action.kind === 'wake');
+  }
+
+  private addLag(hasRealCodeRun: boolean): void {
+    const { ms, stall } = this.turns.latest;
+    this.lag?.add(this.keepsRealPace() ? ms + stall : ms, hasRealCodeRun);
+  }
+
+  private keepsRealPace(): boolean {
+    return [...this.waits].some((wait) => wait.keepsRealPace);
+  }
+
+  private startFollowing(): Lag {
+    this.lag ??= new Lag(() => this.timers.pending());
+    return this.lag;
+  }
+
+  private runDueTimer(): void {
+    this.timers.runNext();
+    activity.report();
+  }
+
+  /** Runs the next timer if it is within `distance`, else moves by that much. */
+  private move(next: NextTimer | undefined, distance: number): void {
+    if (!next || next.dueIn > distance) {
+      if (distance > 0) this.timers.advance(distance);
+      return;
+    }
+    // One that is due already is of a chain that has used up its instant.
+    if (next.dueIn === 0) this.timers.advance(Math.min(1, distance));
+    else this.timers.runNext();
+    this.hasTriedBeforeJump = false;
+    if (distance > 0) for (const wait of this.waits) wait.onTimerRun();
+  }
+
+  private takeTurn({ length, move }: NextTurn, done: () => void): void {
+    const around = this.waits.values().next().value?.aroundMove;
+    if (move && around) {
+      void this.moveInside(around, move).then(() => this.turns.take(length, done));
+    } else {
+      this.runTestCode(move ?? ignore);
+      this.turns.take(length, done);
+    }
+  }
+
+  private async moveInside(around: AroundMove, move: () => void): Promise<void> {
+    try {
+      await around(() => this.runTestCode(move));
+    } catch (error) {
+      this.failWaits(error);
+    }
+  }
+
+  private runTestCode(run: () => void): void {
+    try {
+      run();
+    } catch (error) {
+      this.failWaits(error);
+    }
+    // Read now, as the promises that follow may set the clock back.
+    this.time.now();
+  }
+
+  private failWaits(error: unknown): void {
+    for (const wait of [...this.waits]) wait.onError(error);
+  }
+}

@@ -1,0 +1,34 @@
+import { shared } from '../../host/shared';
+import type { Work } from '../../host/pending/work';
+import type { FakeTimers } from '../adapters/adapter';
+
+/** Jumps bring a real timer no closer in real time, so its place in fake time is remembered. */
+const fakeDueTimes = shared('fakeDueTimes', () => new WeakMap<object, number>());
+
+/** Reads a fake clock. */
+export class Stopwatch {
+  /** Never goes back, though the clock does with `jest.clearAllTimers()`. */
+  private passed = 0;
+  private lastReading: number;
+
+  constructor(private readonly timers: Pick<FakeTimers, 'now'>) {
+    this.lastReading = timers.now();
+  }
+
+  /** The whole fake ms that have passed. */
+  now(): number {
+    const reading = this.timers.now();
+    this.passed += Math.max(0, reading - this.lastReading);
+    this.lastReading = reading;
+    return this.passed;
+  }
+
+  /** The whole fake ms until a real timer is due. Other work may end at any moment. */
+  until(work: Work): number {
+    if (work.kind !== 'timer' || work.dueIn === undefined) return 0;
+    const reading = this.timers.now();
+    const dueAt = Math.min(fakeDueTimes.get(work.identity) ?? Infinity, reading + work.dueIn);
+    fakeDueTimes.set(work.identity, dueAt);
+    return Math.max(0, Math.floor(dueAt - reading));
+  }
+}

@@ -1,0 +1,66 @@
+// Gives the real event loop a turn after each step of the fake clock, and times those turns.
+import { ignore, type Cancel } from '../../core';
+import { activity } from '../../host/pending/activity';
+import { discountStall } from '../../host/pending/silence';
+import { after, now, soon } from '../../host/real-timers';
+
+/** Real time beyond this in one turn is a stall, such as a breakpoint. */
+const LONGEST_TURN_MS = 20;
+
+/** A short turn is one immediate. A long one lasts a millisecond, or until something has run. */
+export type TurnLength = 'short' | 'long';
+
+export interface Turn {
+  /** Its real ms, up to a stall. */
+  readonly ms: number;
+  readonly stall: number;
+  /** Whether a real callback of the program's ran in it. */
+  readonly hasCallbackRun: boolean;
+}
+
+export class Turns {
+  /** The sum of all turns, without stalls. It changes only as a turn ends. */
+  realTime = 0;
+  /** Each turn begins where this one ended, so that no time is lost between two. */
+  latest: Turn = { ms: 0, stall: 0, hasCallbackRun: false };
+  private latestEnd = now();
+  /** Ends the turn under way. Unset once closed, after which no turn schedules anything. */
+  private interrupt?: () => void = ignore;
+
+  /** Lets the event loop run. */
+  take(length: TurnLength, done: () => void): void {
+    if (!this.interrupt) return done();
+    const { callbacks } = activity;
+    const end = (): void => {
+      cancel();
+      this.interrupt = ignore;
+      this.record(activity.callbacks !== callbacks);
+      done();
+    };
+    const cancel = length === 'short' ? soon(end) : rest(end);
+    this.interrupt = end;
+  }
+
+  close(): void {
+    this.interrupt?.();
+    this.interrupt = undefined;
+  }
+
+  private record(hasCallbackRun: boolean): void {
+    const time = now();
+    const ms = Math.min(time - this.latestEnd, LONGEST_TURN_MS);
+    this.latest = { ms, stall: time - this.latestEnd - ms, hasCallbackRun };
+    this.latestEnd = time;
+    this.realTime += ms;
+    discountStall(this.latest.stall);
+  }
+}
+
+function rest(end: () => void): Cancel {
+  const stopTimer = after(1, end);
+  const stopWatching = activity.watch(end);
+  return () => {
+    stopTimer();
+    stopWatching();
+  };
+}

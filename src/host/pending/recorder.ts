@@ -1,0 +1,160 @@
+// Notes each resource as it starts and calls back, and reads the notes for a wait.
+import type { Cancel } from '../../core';
+import { ChildNote, PortNote, withoutLocalPorts } from './children';
+import { unlessFaulty } from '../hook/faults';
+import { FetchConnections } from './fetch';
+import { Chain } from './silence';
+import { hook, runningResource, type Observer } from '../hook/hook';
+import { builtin } from '../modules';
+import { scheduling } from '../real-timers';
+import { OwnMap } from '../hook/realm';
+import { noteRequest } from './requests';
+import { isNative, notePipeConnect, noteSocket, openSockets, socketReadBy } from './sockets';
+import { SocketNote, type SocketHandle } from './sockets';
+import { Immediates, isFromEarlierFile, isFromTestFile, isTimer, noteTimer } from './timers';
+import type { NodeTimer } from './timers';
+import type { Note, Work } from './work';
+
+const AsyncResource = builtin('async_hooks')?.AsyncResource;
+const isPromise = builtin('util')?.types.isPromise;
+
+/** Notes that are over are swept out whenever their number has doubled, but not below this. */
+const LEAST_SWEEP = 100;
+
+function isAsyncResource(resource: object): boolean {
+  return !!AsyncResource && resource instanceof AsyncResource;
+}
+
+/** Promises, ticks and the like only carry on from a callback that has been seen. */
+function isContinuation(resource: object): boolean {
+  return (
+    isPromise?.(resource) ||
+    isAsyncResource(resource) ||
+    ('callback' in resource && 'args' in resource)
+  );
+}
+
+/** Told of each callback of the program's. For a timer or a request, gets its id and its chain. */
+type CallbackListener = (asyncId?: number, chain?: Chain) => void;
+
+export class Recorder implements Observer {
+  /** Ids only go up, so work with a higher one was started later. */
+  latestId = 0;
+  /** Work with a lower id was started before the import. */
+  private firstId = Infinity;
+  private readonly notes = new OwnMap<number, Note>();
+  private readonly immediates = new Immediates();
+  private readonly fetches = new FetchConnections();
+  private sweepAt = LEAST_SWEEP;
+  /** That of the callback which is running, with the promises that follow it. */
+  private chain?: Chain;
+
+  constructor(private readonly listener: CallbackListener) {}
+
+  start(): Cancel {
+    unlessFaulty(() => {
+      for (const handle of openSockets()) this.noteOpen(handle, (note) => note.inherit());
+    });
+    const stops = [hook.observe(this), this.fetches.watch()];
+    return () => stops.forEach((stop) => stop());
+  }
+
+  /** What starts from now on is no step of the last callback's chain. */
+  endChain(): void {
+    this.chain = undefined;
+  }
+
+  /** The work that is pending at this moment. */
+  read(): Work[] {
+    return [...this.immediates.read(), ...this.readNotes(), ...this.fetches.read()];
+  }
+
+  private readNotes(): Work[] {
+    if (this.notes.size === 0) return [];
+    this.sweep();
+    const notes = withoutLocalPorts([...this.notes.values()]);
+    unlessFaulty(() => SocketNote.pair(notes.filter((note) => note instanceof SocketNote)));
+    return notes.flatMap((note) => unlessFaulty(() => note.read()) ?? []);
+  }
+
+  onStart(resource: object, type: string, asyncId: number, triggerId: number): void {
+    if (asyncId < this.firstId) this.firstId = asyncId;
+    this.latestId = asyncId;
+    if (type === 'TickObject' || scheduling.isOwn || isAsyncResource(resource)) return;
+    if (isTimer(resource) && isFromEarlierFile(resource)) return;
+    if (type === 'Immediate') {
+      return this.immediates.add(asyncId, resource as NodeTimer, this.chain);
+    }
+    if (this.notes.size > this.sweepAt) this.sweep();
+    const note = this.note(resource, type, triggerId);
+    if (note) this.notes.set(asyncId, note);
+  }
+
+  onCallback(asyncId: number): void {
+    // All else was seen to start, so this is a promise. Under Jest 30 each one comes here.
+    if (asyncId > this.latestId) return;
+    const immediate = this.immediates.take(asyncId);
+    if (immediate) return this.announce(asyncId, immediate.chain);
+    const note = this.notes.get(asyncId);
+    if (!note) return this.onUnnotedCallback(asyncId);
+    note.onCallback?.();
+    this.announce(note.chain && asyncId, note.chain);
+  }
+
+  private onUnnotedCallback(asyncId: number): void {
+    const resource = runningResource();
+    if (isContinuation(resource)) return;
+    if (isTimer(resource)) {
+      // The program's timers are all noted, but for those that it set before the import.
+      if (asyncId >= this.firstId || !isFromTestFile(resource)) return this.endChain();
+    }
+    socketReadBy(resource)?.onCallback();
+    this.announce();
+  }
+
+  private announce(asyncId?: number, chain?: Chain): void {
+    this.listener(asyncId, chain);
+    this.chain = chain;
+  }
+
+  private note(resource: object, type: string, triggerId: number): Note | undefined {
+    switch (type) {
+      case 'Timeout':
+        return noteTimer(resource as NodeTimer, this.chain ?? new Chain());
+      case 'TCPWRAP':
+      case 'PIPEWRAP':
+      case 'TLSWRAP':
+        if (!('handle' in resource)) return noteSocket(resource as SocketHandle);
+        // An HTTP agent announces a socket anew, in a wrapper, each time it reuses it.
+        this.noteOpen(resource.handle as SocketHandle, (note) => note.onCallback());
+        return undefined;
+      case 'PROCESSWRAP':
+      case 'WORKER':
+        return new ChildNote(resource, type === 'WORKER', this.chain ?? new Chain());
+      case 'MESSAGEPORT':
+        return new PortNote(resource);
+      case 'PIPECONNECTWRAP': {
+        const socket = this.notes.get(triggerId);
+        return socket instanceof SocketNote ? notePipeConnect(resource, socket) : undefined;
+      }
+      default:
+        return noteRequest(resource, type, this.chain ?? new Chain());
+    }
+  }
+
+  /** Notes a socket that is already open, and those under its TLS. */
+  private noteOpen(top: SocketHandle, update: (note: SocketNote) => void): void {
+    for (let handle: SocketHandle | undefined = top; isNative(handle); handle = handle._parent) {
+      const note = noteSocket(handle);
+      update(note);
+      this.notes.set(handle.getAsyncId(), note);
+    }
+  }
+
+  private sweep(): void {
+    this.notes.forEach((note, asyncId) => {
+      if (unlessFaulty(() => note.isOver(asyncId)) ?? true) this.notes.delete(asyncId);
+    });
+    this.sweepAt = 2 * this.notes.size + LEAST_SWEEP;
+  }
+}
