@@ -1,13 +1,9 @@
 // Runs the suite again and again with every core loaded, to bring out flaky tests.
-import { spawn, spawnSync } from 'node:child_process';
-import { availableParallelism } from 'node:os';
+import { spawnSync } from 'node:child_process';
+import loadCores from './load-cores.mjs';
 
 const runs = Number(process.env.RUNS ?? 20);
-// Each spins until this process has gone.
-const spin = `while (process.ppid === ${process.pid}) for (let n = 0; n < 1e8; n++);`;
-for (let core = 0; core < availableParallelism(); core++) {
-  spawn(process.execPath, ['-e', spin], { stdio: 'ignore' }).unref();
-}
+loadCores();
 
 let failures = 0;
 for (let run = 1; run <= runs; run++) {

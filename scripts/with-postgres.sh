@@ -12,10 +12,7 @@ if [ "$(id -u)" = 0 ]; then
 fi
 server() { (cd "$data" && ${as_owner[@]+"${as_owner[@]}"} "$bin/$1" -D "$data" "${@:2}" >/dev/null); }
 
-PGPORT=$(node -e "const s = net.createServer().listen(0, '127.0.0.1', () => {
-  console.log(String(s.address().port));
-  s.close();
-})")
+PGPORT=$(node "$(dirname "$0")/free-port.mjs")
 export PGPORT PGUSER=tests
 
 trap 'server pg_ctl stop -m immediate || true; rm -rf "$data"' EXIT

@@ -108,7 +108,11 @@ describe.each([
     timers.runNext();
     timers.undoDeferrals!();
     for (let n = 0; n < 6; n++) timers.runNext();
-    expect(log).toEqual(['immediate 0', '0 ms 0', 'no delay 0', 'older 1', '1 ms 1', 'interval 1']);
+    expect(log).toEqual(['immediate 0', 'interval 0', '0 ms 0', 'no delay 0', 'older 1', '1 ms 1']);
+    // Only its first tick has no delay.
+    timers.runNext();
+    timers.undoDeferrals!();
+    expect([log.at(-1), timers.next()!.dueIn]).toEqual(['interval 1', 1]);
   });
 });
 

@@ -3,8 +3,10 @@ import type { Needs, Moment } from '../../src/clock/advance/needs';
 
 const wait = (changes: Partial<Needs> = {}): Needs => ({
   holdsClock: false,
+  freezes: false,
   flushes: false,
   isListening: false,
+  listensUpToSilence: Infinity,
   keepsRealPace: false,
   timeLeft: 1000,
   endsOnTime: false,
@@ -17,7 +19,8 @@ const wait = (changes: Partial<Needs> = {}): Needs => ({
 const one = (changes: Partial<Needs>) => ({ waits: [wait(), wait(changes)] });
 
 const QUIET: Facts = {
-  process: 'quiet',
+  process: 'idle',
+  silentFor: 500,
   fakeTimerIn: 300,
   realTimerIn: Infinity,
   mayRunDueTimer: true,
@@ -38,9 +41,19 @@ test.each<[string, Partial<Facts>, Action]>([
   ['quiet', {}, jump(900)],
   ['quiet, though a wait listens', listening, jump(900)],
   ['running', { process: 'running' }, standStill],
-  ['owed', { process: 'owed' }, follow(50)],
-  ['owed by a real timer', { process: 'owed', realTimerIn: 20 }, follow(20)],
+  ['pending', { process: 'pending' }, follow(50)],
+  ['pending by a real timer', { process: 'pending', realTimerIn: 20 }, follow(20)],
   ['listening', { process: 'listening', ...listening }, follow(50)],
+  [
+    'listening to what has just fallen silent',
+    { process: 'listening', ...one({ isListening: true, listensUpToSilence: 501 }) },
+    follow(50),
+  ],
+  [
+    'but not for longer',
+    { process: 'listening', ...one({ isListening: true, listensUpToSilence: 500 }) },
+    jump(900),
+  ],
   ['listening, past realTimeout', { process: 'listening' }, jump(900)],
 
   [
@@ -55,7 +68,7 @@ test.each<[string, Partial<Facts>, Action]>([
     { fakeTimerIn: 0, mayRunDueTimer: false, ...one({ flushes: true }) },
     runDueTimer,
   ],
-  ['a flush lets no time pass', one({ flushes: true, keepsRealPace: true }), standStill],
+  ['a freeze lets no time pass', one({ freezes: true, keepsRealPace: true }), standStill],
   [
     'a flush during an attempt',
     { fakeTimerIn: 0, ...one({ flushes: true, holdsClock: true }) },
@@ -73,25 +86,19 @@ test.each<[string, Partial<Facts>, Action]>([
     { process: 'running', ...one({ wakeFrom: 'stopped' }) },
     standStill,
   ],
-  ['it does when owed', { process: 'owed', ...one({ wakeFrom: 'stopped' }) }, wake('stopped')],
   [
-    'and while held',
-    { isTestAdvancing: true, ...one({ wakeFrom: 'running' }) },
-    wake('owedNothing'),
+    'it does when pending',
+    { process: 'pending', ...one({ wakeFrom: 'stopped' }) },
+    wake('stopped'),
   ],
-  [
-    'one that wakes once nothing is owed does not',
-    { process: 'owed', ...one({ wakeFrom: 'owedNothing' }) },
-    follow(50),
-  ],
-  [
-    'it does when listening',
-    { process: 'listening', ...one({ wakeFrom: 'owedNothing' }) },
-    wake('owedNothing'),
-  ],
+  ['and while held', { isTestAdvancing: true, ...one({ wakeFrom: 'running' }) }, wake('stopped')],
   ['before a jump', one({ wakeFrom: 'beforeJump' }), wake('beforeJump')],
   ['but only once', { hasTriedBeforeJump: true, ...one({ wakeFrom: 'beforeJump' }) }, jump(900)],
-  ['and not before following', { process: 'owed', ...one({ wakeFrom: 'beforeJump' }) }, follow(50)],
+  [
+    'and not before following',
+    { process: 'pending', ...one({ wakeFrom: 'beforeJump' }) },
+    follow(50),
+  ],
 
   ['a timer at the very end', { fakeTimerIn: 1000, ...listening }, jump(900)],
   ['a timer past the end', { fakeTimerIn: 1001 }, jump(70)],

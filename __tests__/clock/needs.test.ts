@@ -1,34 +1,40 @@
-import { needsOf, type Needs, type Moment, type WaitFacts } from '../../src/clock/advance/needs';
+import type { Moment, Needs, WaitFacts } from '../../src/clock/advance/needs';
+import * as sleeps from '../../src/clock/sleeps';
 import type { Pause } from '../../src/core';
 
-const pausing = (pause: Partial<Pause> = {}, hasDeadline = true) =>
-  ({ sleep: { kind: 'pause', pause: { ms: 50, eager: true, ...pause }, hasDeadline } }) as const;
-const working = (hasDeadline: boolean) => ({ sleep: { kind: 'asyncWork', hasDeadline } }) as const;
-const settling = { sleep: { kind: 'settling' } } as const;
-const advancing = (ms: number) => ({ sleep: { kind: 'advancing', ms } }) as const;
-const finishing = { sleep: { kind: 'finishing' } } as const;
-const flushing = { sleep: { kind: 'flushing' } } as const;
+type Facts = WaitFacts & { sleep: sleeps.Sleep };
+
+const pausing = (pause: Partial<Pause> = {}, hasDeadline = true) => ({
+  sleep: sleeps.pausing({ ms: 50, eager: true, ...pause }, hasDeadline),
+});
+const working = (hasDeadline: boolean) => ({
+  sleep: hasDeadline ? sleeps.awaitingUntilDeadline(false) : sleeps.awaitingForEver,
+});
+const advancing = (ms: number) => ({ sleep: sleeps.advancing(ms) });
+const frozen = { sleep: sleeps.frozen(false) };
+const flushing = { sleep: sleeps.frozen(true) };
 const fixed = pausing({ eager: false });
 const spent = { timeLeft: 0, slept: 0 };
 
-const PAUSING: WaitFacts = {
+const PAUSING: Facts = {
   ...pausing(),
   elapsed: 100,
   timeLeft: 900,
   isExpired: false,
   isListening: false,
   keepsRealPace: false,
-  holdLimit: 1000,
+  listeningTime: 1000,
   slept: 10,
   realSlept: 0,
   wakings: 0,
   hasTimerRun: false,
   activity: 'none',
 };
-const needs = (facts: Partial<WaitFacts>) => needsOf({ ...PAUSING, ...facts });
+const needs = (facts: Partial<Facts>) =>
+  (facts.sleep ?? PAUSING.sleep).needs({ ...PAUSING, ...facts });
 
 describe('it wakes', () => {
-  test.each<[string, Partial<WaitFacts>, Moment]>([
+  test.each<[string, Partial<Facts>, Moment]>([
     ['when nothing has happened', {}, 'never'],
     ['after activity', { activity: 'affordable' }, 'running'],
     ['after activity that it can not afford', { activity: 'rationed' }, 'beforeJump'],
@@ -70,22 +76,17 @@ describe('it wakes', () => {
     ['during an attempt', { ...working(true), hasTimerRun: true, activity: 'affordable' }, 'never'],
     ['during an attempt, once expired', { ...working(true), isExpired: true }, 'stopped'],
     ['during one with no deadline', { ...working(false), isExpired: true }, 'never'],
-    ['while its own code runs', { sleep: undefined, isExpired: true }, 'never'],
-    ['while settling', settling, 'stopped'],
     ['while advancing', advancing(11), 'never'],
     ['once it has advanced', advancing(10), 'running'],
-    ['while finishing', { ...finishing, realSlept: 999 }, 'owedNothing'],
-    ['once that has taken too long', { ...finishing, realSlept: 1000 }, 'running'],
     ['while flushing', { ...flushing, isExpired: true }, 'never'],
     ['at the real pace, at its interval', { keepsRealPace: true, slept: 50 }, 'running'],
-    ['at the real pace, while settling', { keepsRealPace: true, ...settling }, 'stopped'],
   ])('%s', (_, facts, moment) => {
     expect(needs(facts).wakeFrom).toBe(moment);
   });
 });
 
 describe('it lets the clock follow, jump to a timer, and jump without one', () => {
-  test.each<[string, Partial<WaitFacts>, number[]]>([
+  test.each<[string, Partial<Facts>, number[]]>([
     ['when eager', {}, [40, 900, 40]],
     ['when eager, late in a wait', { elapsed: 801 }, [40, 900, 201]],
     ['after too many timers', { wakings: 252 }, [40, 40, 40]],
@@ -97,10 +98,9 @@ describe('it lets the clock follow, jump to a timer, and jump without one', () =
     ['past that', pausing({ holdUntil: 90 }), [0, 0, 0]],
     ['during an attempt', working(true), [900, 900, 900]],
     ['during one with no deadline', working(false), [Infinity, 900, 900]],
-    ['while settling', settling, [900, 900, 900]],
     ['while advancing', advancing(35), [25, 25, 25]],
     ['once the test has advanced further', advancing(5), [0, 0, 0]],
-    ['while finishing', finishing, [0, 0, 0]],
+    ['while frozen', frozen, [0, 0, 0]],
     ['while flushing', flushing, [0, 0, 0]],
   ])('%s', (_, facts, moves) => {
     const { following, toTimer, withoutTimer } = needs(facts).maxMove;
@@ -108,7 +108,7 @@ describe('it lets the clock follow, jump to a timer, and jump without one', () =
   });
 });
 
-test.each<[string, Partial<WaitFacts>, Partial<Needs>]>([
+test.each<[string, Partial<Facts>, Partial<Needs>]>([
   [
     'in a pause',
     {},
@@ -122,14 +122,10 @@ test.each<[string, Partial<WaitFacts>, Partial<Needs>]>([
   ['with a deadline', working(true), { needsDeadline: true, endsOnTime: false, flushes: false }],
   ['with none', { timeLeft: Infinity }, { needsDeadline: false }],
   ['with none, in an attempt', { ...working(true), timeLeft: Infinity }, { needsDeadline: false }],
-  [
-    'with a real limit',
-    { sleep: { ...working(true).sleep, hasRealLimit: true } },
-    { needsDeadline: false },
-  ],
-  ['while advancing', advancing(35), { endsOnTime: true, timeLeft: 25 }],
-  ['while flushing', flushing, { flushes: true }],
-  ['in its own code', { sleep: undefined }, { holdsClock: true }],
+  ['with a real limit', { sleep: sleeps.awaitingUntilDeadline(true) }, { needsDeadline: false }],
+  ['while advancing', advancing(35), { endsOnTime: true, timeLeft: 25, listensUpToSilence: 1000 }],
+  ['while flushing', flushing, { freezes: true, flushes: true }],
+  ['while frozen', frozen, { freezes: true, flushes: false }],
   ['at the real pace', { ...working(true), keepsRealPace: true }, { keepsRealPace: true }],
 ])('the rest of its needs %s', (_, facts, expected) => {
   expect(needs(facts)).toMatchObject(expected);

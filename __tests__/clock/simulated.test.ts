@@ -51,9 +51,9 @@ describe('work that does not end', () => {
   });
 
   test.each<[string, () => void]>([
-    ['a stale request', () => world.io('request', 'owed')],
-    ['an old child process', () => world.io('child', 'owed')],
-    ['a long poll', () => world.io('socket', 'owed')],
+    ['a stale request', () => world.io('request', 'pending')],
+    ['an old child process', () => world.io('child', 'pending')],
+    ['a long poll', () => world.io('socket', 'pending')],
     ['an endless chain of immediates', () => world.chain(0.25)],
     ['an endless chain of real timers', () => world.chain(20)],
   ])('%s holds the clock for a second, once', async (_, begin) => {
@@ -75,7 +75,7 @@ describe('work that does not end', () => {
   });
 
   test('the most patient wait sets the limit', async () => {
-    world.io('request', 'owed');
+    world.io('request', 'pending');
     const isSet = flagAfter(HOUR);
     const waits = [1500, 0].map((realTimeout) =>
       world.waitFor(isSet, { ...impatient, realTimeout }),
@@ -108,14 +108,14 @@ describe('work that does not end', () => {
   test('a stall uses up neither a hold nor fake time', async () => {
     const [isDone, finish] = flag();
     setTimeout(() => {}, HOUR);
-    world.io('request', 'owed', 5300, finish);
+    world.io('request', 'pending', 5300, finish);
     world.unannounced(100, () => world.stall(5000));
     await wait(isDone, impatient);
     expect(Date.now()).toEqual(about(316));
   });
 
   test('work that starts at the end of a stall holds for a second, and no longer', async () => {
-    setTimeout(() => (world.stall(5000), world.io('request', 'owed')), 1);
+    setTimeout(() => (world.stall(5000), world.io('request', 'pending')), 1);
     expect(await realTimeForAnHour()).toEqual(about(6000));
   });
 
@@ -150,7 +150,7 @@ describe('following real time', () => {
     ],
   ])('the clock keeps the pace, with %s', async (_, begin) => {
     const [isDone, finish] = flag();
-    world.io('request', 'owed', 2000, finish);
+    world.io('request', 'pending', 2000, finish);
     begin();
     await wait(costly(isDone), { timeout: 5000, realTimeout: 5000 });
     // Behind by no more than the last few attempts.
@@ -159,7 +159,7 @@ describe('following real time', () => {
 
   test('it loses the time for which the process is running', async () => {
     const [isDone, finish] = flag();
-    world.io('request', 'owed', 500, finish);
+    world.io('request', 'pending', 500, finish);
     world.unannounced(100, () => world.chain(0.5, 200));
     await wait(isDone, impatient);
     expect(300 - Date.now()).toEqual(about(0));
@@ -191,7 +191,7 @@ describe('following real time', () => {
     const log: unknown[] = [];
     world.timer(300, () => {
       log.push(Date.now());
-      world.io('request', 'owed', 20, () => log.push(Date.now()));
+      world.io('request', 'pending', 20, () => log.push(Date.now()));
     });
     setTimeout(() => {}, 200);
     await wait(flagAfter(HOUR), impatient);
@@ -200,8 +200,8 @@ describe('following real time', () => {
 
   test('a jump leaves no lag to make up', async () => {
     const log: number[] = [];
-    world.io('request', 'owed', 100, () => world.stall(19));
-    setTimeout(() => world.io('request', 'owed', 5, () => log.push(Date.now())), 1000);
+    world.io('request', 'pending', 100, () => world.stall(19));
+    setTimeout(() => world.io('request', 'pending', 5, () => log.push(Date.now())), 1000);
     await wait(flagAfter(HOUR), { ...impatient, interval: HOUR });
     expect(log).toEqual([about(1002)]);
   });
@@ -211,7 +211,7 @@ describe('following real time', () => {
     void (async () => {
       for (;;) await nap(0).then(() => count++);
     })();
-    world.io('request', 'owed');
+    world.io('request', 'pending');
     await wait(flagAfter(200));
     expect(world.now()).toEqual(about(200));
     expect(count).toBeLessThan(600);
@@ -309,7 +309,7 @@ describe('giving up', () => {
   test('not on a last attempt that awaits real work', async () => {
     const isDue = flagAfter(100);
     setTimeout(failWith('too late a timer'), 101);
-    const work = () => new Promise<void>((end) => world.io('request', 'owed', 10, end));
+    const work = () => new Promise<void>((end) => world.io('request', 'pending', 10, end));
     await wait(() => work().then(isDue), { timeout: 100, interval: HOUR, realTimeout: 0 });
     expect([Date.now(), world.eventsLeft()]).toEqual([100, 0]);
   });
@@ -389,13 +389,13 @@ describe('hints', () => {
       [remedy('a socket'), skipped('a socket')],
     ],
     ["an unref'd one", () => world.io('socket', 'idle'), {}, [remedy('a socket')]],
-    ['one that has closed', () => world.io('socket', 'owed', 20), {}, [remedy('a socket')]],
+    ['one that has closed', () => world.io('socket', 'pending', 20), {}, [remedy('a socket')]],
     ['one at the real pace', () => world.io('socket', 'idle'), { advanceTimers: 'realTime' }, []],
-    ['a request that ended', () => world.io('request', 'owed', 20), {}, []],
+    ['a request that ended', () => world.io('request', 'pending', 20), {}, []],
     ['a far real timer', () => world.timer(1500), {}, [skipped('a real timer of 1500 ms')]],
     [
       'a stale request',
-      () => world.io('request', 'owed'),
+      () => world.io('request', 'pending'),
       {},
       [
         'Hint: the wait gave up ahead of a request. To wait longer, raise timeout.',
@@ -409,7 +409,7 @@ describe('hints', () => {
 
   test('each names an option that its wait has', async () => {
     const hintsOf = async (start: () => Promise<unknown>) => {
-      world.io('request', 'owed');
+      world.io('request', 'pending');
       setTimeout(() => {}, HOUR);
       return hints(await world.run(rejectionOf(start()))).map((hint) => hint.split(', ').at(-1));
     };
@@ -425,7 +425,7 @@ describe('hints', () => {
   });
 
   test('where timeout is the lower limit, realTimeout is not named', async () => {
-    world.io('request', 'owed');
+    world.io('request', 'pending');
     world.unannounced(1, () => world.chain(0.5, 900));
     setTimeout(() => {}, 1100);
     const error = await failure({ timeout: 1200, realTimeout: 5000 });
@@ -461,7 +461,7 @@ describe('attempts on the fake clock', () => {
   test('come before each jump if anything has run, though the budget is spent', async () => {
     const seen: unknown[] = [];
     let state = 0;
-    const change = () => world.io('request', 'owed', 0.1, () => state++);
+    const change = () => world.io('request', 'pending', 0.1, () => state++);
     for (const ms of [1000, 2000]) setTimeout(change, ms);
     const costly = () => (
       world.stall(15),
@@ -475,7 +475,7 @@ describe('attempts on the fake clock', () => {
   test('that do I/O of their own let the clock jump', async () => {
     const isSet = flagAfter(HOUR);
     const callback = jest.fn(() =>
-      new Promise<void>((end) => world.io('request', 'owed', 0.1, end)).then(isSet),
+      new Promise<void>((end) => world.io('request', 'pending', 0.1, end)).then(isSet),
     );
     await world.run(Promise.all([1, 2].map(() => world.waitFor(callback, impatient))));
     expect(callback.mock.calls.length).toBeLessThan(40);
@@ -666,7 +666,7 @@ describe('with a UI library', () => {
   describe.each(['useFakeTimers', 'useRealTimers'] as const)('after a pass, with %s', (use) => {
     test.each<[string, () => void, number]>([
       ['nothing', () => {}, 0],
-      ['a request', () => world.io('request', 'owed', 30), 0],
+      ['a request', () => world.io('request', 'pending', 30), 0],
       ['a real timer', () => world.timer(30), 0],
       ['immediates', () => world.chain(0.005, 30), 30],
       ['0 ms timers', () => world.chain(1, 30), 30],
@@ -685,7 +685,7 @@ describe('with a UI library', () => {
     integrate();
     const send = (until: number) => () =>
       void (world.now() < until && world.unannounced(0.009, send(until)));
-    world.io('request', 'owed');
+    world.io('request', 'pending');
     send(10)();
     await wait(() => true);
     expect(world.now()).toEqual(about(10));
@@ -751,13 +751,13 @@ describe('on the real clock', () => {
 
   test.each<[string, () => void, number]>([
     ['its own work', () => {}, 3],
-    ['older work that ended during it', () => world.io('request', 'owed', 15), 4],
+    ['older work that ended during it', () => world.io('request', 'pending', 15), 4],
     ['another wait that ended during it', () => void world.waitFor(() => true, { delay: 15 }), 4],
   ])('after an async attempt, %s makes %i attempts in all', async (_, begin, attempts) => {
     world.configure({ interval: HOUR });
     begin();
     const callback = jest.fn(() =>
-      new Promise<void>((end) => world.io('request', 'owed', 10, end)).then(() => false),
+      new Promise<void>((end) => world.io('request', 'pending', 10, end)).then(() => false),
     );
     await failure({ timeout: 500 }, callback);
     expect(callback).toHaveBeenCalledTimes(attempts);
@@ -818,7 +818,7 @@ describe('fastForward', () => {
   });
 
   test('work that is owed at its end is awaited, with the clock standing still', async () => {
-    setTimeout(() => world.io('request', 'owed', 300), HOUR);
+    setTimeout(() => world.io('request', 'pending', 300), HOUR);
     await advance(HOUR);
     expect([Date.now(), world.now()]).toEqual([HOUR, about(300)]);
   });
@@ -827,7 +827,7 @@ describe('fastForward', () => {
     [0, 1000],
     [2000, 2000],
   ])('endless work at its end, with realTimeout %i, costs %i ms', async (realTimeout, ms) => {
-    const again = () => world.io('request', 'owed', 100, again);
+    const again = () => world.io('request', 'pending', 100, again);
     setTimeout(again, HOUR);
     await advance(HOUR, { realTimeout });
     expect([Date.now(), world.now()]).toEqual([HOUR, about(ms)]);
@@ -840,6 +840,18 @@ describe('fastForward', () => {
     prepare();
     await advance(200);
     expect(world.now()).toEqual(about(200));
+  });
+
+  test('a silent connection costs its second once, and not at each call', async () => {
+    world.io('socket', 'listening');
+    for (let step = 0; step < 6; step++) await advance(HOUR);
+    expect([Date.now(), world.now()]).toEqual([6 * HOUR, about(1000)]);
+  });
+
+  test('a read costs its tail, on the way or at the end', async () => {
+    for (const ms of [1000, HOUR]) setTimeout(() => world.io('socket', 'tail'), ms);
+    await advance(HOUR, { realTimeout: 0 });
+    expect([Date.now(), world.now()]).toEqual([HOUR, about(200)]);
   });
 
   test('the time that has passed counts when the timers turn real on the way', async () => {
@@ -857,7 +869,7 @@ describe('fastForward', () => {
   test.each<[string, () => void, string]>([
     ['nothing', () => {}, 'No timer or I/O is pending.'],
     ['an endless chain', () => world.chain(1), 'Still pending: a real timer of 1 ms.'],
-    ['a child', () => world.io('child', 'owed'), 'Still pending: a child.'],
+    ['a child', () => world.io('child', 'pending'), 'Still pending: a child.'],
   ])('beside %s, it gives up after defaults.timeout of real time', async (_, begin, pending) => {
     world.configure({ timeout: 1500 });
     begin();
@@ -874,7 +886,7 @@ describe('fastForward', () => {
 
   test('a given timeout sets no limit in real time', async () => {
     world.configure({ timeout: 100 });
-    const action = new Promise<void>((done) => world.io('request', 'owed', 600, done));
+    const action = new Promise<void>((done) => world.io('request', 'pending', 600, done));
     await world.run(world.fastForward(action, { timeout: HOUR }));
     expect(world.now()).toEqual(about(600));
   });
@@ -884,8 +896,8 @@ describe.each(['useFakeTimers', 'useRealTimers'] as const)('waitForIdle, with %s
   beforeEach(() => void jest[use]());
 
   test.each<[string, () => void]>([
-    ['a request', () => world.io('request', 'owed', 2500)],
-    ['a child', () => world.io('child', 'owed', 2500)],
+    ['a request', () => world.io('request', 'pending', 2500)],
+    ['a child', () => world.io('child', 'pending', 2500)],
     ['a chain of 0 ms timers', () => world.chain(1, 2500)],
   ])('%s is awaited for longer than a second, and nothing is left', async (_, begin) => {
     begin();
@@ -902,21 +914,43 @@ describe.each(['useFakeTimers', 'useRealTimers'] as const)('waitForIdle, with %s
     expect(world.now()).toEqual(about(0));
   });
 
+  test.each<[string, () => void, number | undefined, number]>([
+    ['a read', () => world.io('socket', 'tail'), undefined, 100],
+    ['a long poll', () => world.io('socket', 'pending'), 300, 300],
+    ['one that began earlier', () => (world.io('socket', 'pending'), world.stall(200)), 300, 300],
+    ['a child', () => world.io('child', 'pending'), 300, 300],
+    ['a request, which is no guess', () => world.io('request', 'pending', 900), 300, 900],
+  ])('%s is awaited as maxSilence says', async (_, begin, maxSilence, ms) => {
+    begin();
+    await world.run(world.waitForIdle({ maxSilence }));
+    expect(world.now()).toEqual(about(ms));
+  });
+
+  test.each<[string, 'socket' | 'request', number | undefined, RegExp[]]>([
+    ['a guess', 'socket', undefined, [/only a guess .* a socket\. .* pass maxSilence\.$/]],
+    ['one that was not silent for long enough', 'socket', 5000, [/lower maxSilence\.$/]],
+    ['known work', 'request', undefined, []],
+  ])('a timeout on %s has the hint that fits', async (_, what, maxSilence, expected) => {
+    world.io(what, 'pending');
+    const error = await world.run(rejectionOf(world.waitForIdle({ timeout: 50, maxSilence })));
+    expect(hints(error)).toEqual(expected.map((hint) => expect.stringMatching(hint)));
+  });
+
   test('a callback that comes after one quiet turn is seen, and so is its work', async () => {
-    world.unannounced(0.015, () => world.io('request', 'owed', 300));
+    world.unannounced(0.015, () => world.io('request', 'pending', 300));
     await world.run(world.waitForIdle());
     expect(world.now()).toEqual(about(300));
   });
 
   test('owed work is looked at each millisecond, and not in a busy loop', async () => {
-    world.io('request', 'owed', 100);
+    world.io('request', 'pending', 100);
     await world.run(world.waitForIdle());
     expect(world.eventCount()).toBeLessThan(300);
   });
 
   test('an abort leaves nothing but the work', async () => {
     const controller = new AbortController();
-    world.io('request', 'owed');
+    world.io('request', 'pending');
     world.unnoticed(50, () => controller.abort(new Error('enough')));
     const error = await world.run(rejectionOf(world.waitForIdle({ signal: controller.signal })));
     expect([error.message, world.now(), world.eventsLeft()]).toEqual(['enough', about(50), 1]);
@@ -924,7 +958,7 @@ describe.each(['useFakeTimers', 'useRealTimers'] as const)('waitForIdle, with %s
 
   test('it gives up after defaults.timeout of real time', async () => {
     world.configure({ timeout: 1500 });
-    world.io('request', 'owed');
+    world.io('request', 'pending');
     const error = await world.run(rejectionOf(world.waitForIdle()));
     expect([error.message, world.now()]).toEqual([
       'The process was not idle within 1500 ms. Still pending: a request.',
@@ -964,8 +998,8 @@ describe.each([
     const link = () => void setTimeout(link, 0);
     link();
     const error = await world.run(rejectionOf(world.waitForIdle({ timeout: 5 })));
-    expect(error.message).toBe(
-      'The process was not idle within 5 ms. Still pending: a chain of fake immediates or 0 ms timers.',
+    expect(error.message).toMatch(
+      /^The process was not idle within 5 ms\. Still pending: a chain of fake immediates or 0 ms timers, set by link /,
     );
   });
 });

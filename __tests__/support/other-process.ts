@@ -3,27 +3,35 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { realSleep } from './helpers';
 
-const SERVER = `const server = net.createServer((socket) =>
-  socket.on('error', () => {}).on('data', (ms) => ms < Infinity && setTimeout(() => socket.write('reply'), +ms)));
-server.listen(0, '127.0.0.1', () => process.stdout.write(String(server.address().port)));`;
+const REPLYING = `net.createServer((socket) =>
+  socket.on('error', () => {}).on('data', (ms) => ms < Infinity && setTimeout(() => socket.write('reply'), +ms)))`;
 
-/** A loopback server in a process of its own, for the length of the test file. */
-export function otherProcess() {
+/** A loopback server, given as an expression, in a process of its own for the length of the test file. */
+export function serverElsewhere(server: string) {
   let child: ChildProcess;
   let port: number;
   beforeAll(async () => {
-    child = spawn(process.execPath, ['-e', SERVER], { stdio: ['ignore', 'pipe', 'ignore'] });
+    const listen =
+      "listen(0, '127.0.0.1', function () { process.stdout.write(String(this.address().port)); })";
+    child = spawn(process.execPath, ['-e', `${server}.${listen}`], {
+      stdio: ['ignore', 'pipe', 'ignore'],
+    });
     port = Number(await once(child.stdout!, 'data'));
-    // So that only the connections that a test makes can hold the clock.
+    // So that only the connections that a test makes are pending.
     await once(child.stdout!.destroy(), 'close');
     child.unref();
   });
   afterAll(() => void child.kill());
+  return { port: () => port, url: () => `http://127.0.0.1:${port}` };
+}
 
+/** One that replies when it is asked to. */
+export function otherProcess() {
+  const { port } = serverElsewhere(REPLYING);
   return {
-    name: () => `a socket to 127.0.0.1:${port}`,
+    name: () => `a socket to 127.0.0.1:${port()}`,
     async connect() {
-      const socket = connect(port, '127.0.0.1');
+      const socket = connect(port(), '127.0.0.1');
       await once(socket, 'connect');
       return {
         /** Asks for a reply that comes after `ms`. */

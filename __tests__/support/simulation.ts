@@ -1,6 +1,6 @@
 // The package on an injected real clock, beside real work that a test makes up. Fake timers are Jest's.
-import type { Chain } from '../../src/host/pending/silence';
-import type { IoWork, Work } from '../../src/host/pending/work';
+import type { Chain } from '../../src/host/pending/chain';
+import type { GuessedWork, Work } from '../../src/host/pending/work';
 import { realTurn } from './helpers';
 
 const IMMEDIATE_MS = 0.01;
@@ -44,6 +44,7 @@ export function simulate() {
       return {
         start: () => () => {},
         endChain() {},
+        beginAttempt: () => () => {},
         read: () => [...pending].map((read) => read()),
         get latestId() {
           return latestId;
@@ -59,7 +60,12 @@ export function simulate() {
     },
   }));
   const api: typeof import('../../src') = require('../../src');
-  const { Chain, Silence }: typeof import('../../src/host/pending/silence') = require('../../src/host/pending/silence');
+  const {
+    Chain,
+  }: typeof import('../../src/host/pending/chain') = require('../../src/host/pending/chain');
+  const {
+    Silence,
+  }: typeof import('../../src/host/pending/silence') = require('../../src/host/pending/silence');
 
   /** Work that is pending for `ms`, and then calls back. */
   function start(read: () => Work, ms: number, then = () => {}, chain?: Chain) {
@@ -72,16 +78,37 @@ export function simulate() {
     });
   }
 
-  function io(kind: IoWork['kind'], state: IoWork['state'], ms = Infinity, then?: () => void) {
+  /** A socket is `pending` if it wrote last, and `idle` if it is unref'd. */
+  function io(
+    what: 'request' | 'socket' | 'child',
+    state: 'pending' | 'tail' | 'listening' | 'idle',
+    ms = Infinity,
+    then?: () => void,
+  ) {
     const silence = new Silence();
-    const fixed = { kind, state, name: `a ${kind}`, hasOwnClock: kind !== 'request' };
-    start(() => ({ ...fixed, silentFor: silence.length() }), ms, then);
+    const isRemote = what !== 'request';
+    const facts = {
+      name: `a ${what}`,
+      hasOwnClock: isRemote,
+      canPush: isRemote && state !== 'idle',
+    };
+    const onSocket = {
+      pending: 'reply',
+      tail: 'tail',
+      listening: 'nothing',
+      idle: 'nothing',
+    } as const;
+    const expecting: GuessedWork['expecting'] = what === 'child' ? 'exit' : onSocket[state];
+    const kind = isRemote
+      ? ({ kind: 'guessed', expecting } as const)
+      : ({ kind: 'known' } as const);
+    start(() => ({ ...facts, ...kind, silentFor: silence.length() }), ms, then);
   }
 
   function timer(ms: number, then?: () => void, { chain = new Chain(), isRefed = true } = {}) {
     const dueAt = time + ms;
     const fixed = { kind: 'timer', name: `a real timer of ${ms} ms`, chain, identity: {} } as const;
-    const state = isRefed ? 'owed' : 'idle';
+    const state = isRefed ? 'scheduled' : 'background';
     const read = (): Work =>
       ms > 1
         ? { ...fixed, state, dueIn: dueAt - time }

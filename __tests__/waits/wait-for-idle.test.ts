@@ -10,8 +10,10 @@ import * as realTimers from 'node:timers';
 import { MessageChannel } from 'node:worker_threads';
 import { jest } from '@jest/globals';
 import bcrypt from 'bcrypt';
+import { delay, firstValueFrom, of } from 'rxjs';
 import { TimeoutError, waitFor, waitForIdle } from '../../src';
 import {
+  failWith,
   flagAfter,
   nap,
   realTurn,
@@ -66,6 +68,8 @@ describe.each([
   test.each<[string, () => Promise<unknown>]>([
     ['a hash', () => bcrypt.hash('secret', 8)],
     ['a child process', () => new Promise((done) => execFile('sleep', ['0.05'], done))],
+    ['an unref’d 0 ms timer', () => new Promise((done) => realTimers.setTimeout(done, 0).unref())],
+    ['RxJS’s delay(0)', () => firstValueFrom(of(1).pipe(delay(0), delay(0), delay(0)))],
     ['a tick', () => new Promise(process.nextTick)],
     ['a microtask', () => new Promise<void>(queueMicrotask)],
     [
@@ -120,7 +124,10 @@ describe.each([
     expect(error.message).toBe(
       'upload: The process was not idle within 30 ms. Still pending: a child process.',
     );
-    expect(reportOf(error)).toEqual([expect.stringMatching(/^Waited .*\.$/)]);
+    expect(reportOf(error)).toEqual([
+      expect.stringMatching(/^Waited .*\.$/),
+      expect.stringMatching(/a child process.*pass maxSilence/),
+    ]);
   });
 
   test('an endless chain of 0 ms timers is never idle', async () => {
@@ -130,6 +137,50 @@ describe.each([
     const error = await rejectionOf(waitForIdle({ timeout: 30 }));
     clearTimeout(timer);
     expect(error.message).toMatch(/Still pending: .*a chain of .*0 ms timers/);
+  });
+
+  test.each<[string, (again: () => void) => unknown]>([
+    [
+      '0 ms timers',
+      function setsTheNext(again) {
+        setTimeout(again, 0);
+      },
+    ],
+    [
+      'immediates',
+      function setsTheNext(again) {
+        setImmediate(again);
+      },
+    ],
+    [
+      'promises',
+      function setsTheNext(again) {
+        void realTurn().then(again);
+      },
+    ],
+  ])('an endless chain of %s is named by the line that keeps it going', async (kind, link) => {
+    let isStopped = false;
+    const again = () => void (isStopped || link(again));
+    again();
+    const error = await rejectionOf(waitForIdle({ timeout: 500 }));
+    isStopped = true;
+    await waitForIdle();
+    const [, line] = /set by setsTheNext \(.*wait-for-idle\.test\.ts:(\d+):/.exec(
+      error.message,
+    ) ?? [error.message];
+    expect([kind, readFileSync(__filename, 'utf8').split('\n')[Number(line) - 1]]).toEqual([
+      kind,
+      expect.stringMatching(/again\b.*\);$/),
+    ]);
+  });
+
+  test('an endless chain of unref’d timers is let go, and so is an interval of 1 ms', async () => {
+    let timer: NodeJS.Timeout;
+    const again = jest.fn(() => void (timer = realTimers.setTimeout(again, 0).unref()));
+    const interval = realTimers.setInterval(() => {}, 1);
+    again();
+    await waitForIdle().finally(() => [timer, interval].forEach(realTimers.clearTimeout));
+    expect(again.mock.calls.length).toBeGreaterThan(100);
   });
 
   test('a signal ends it', async () => {
@@ -142,6 +193,20 @@ describe.each([
   });
 });
 
+test.each<[('setTimeout' | 'clearTimeout' | 'setInterval' | 'clearInterval')[]]>([
+  [['setTimeout', 'setInterval']],
+  [['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval']],
+])('fake ticks and immediates run where %j are real, and the date stays', async (doNotFake) => {
+  jest.useFakeTimers({ doNotFake, now: 0 });
+  const ran: string[] = [];
+  setImmediate(() => setImmediate(() => ran.push('immediate')));
+  process.nextTick(() => ran.push('tick'));
+  await waitForIdle();
+  expect([ran, Date.now()]).toEqual([['tick', 'immediate'], 0]);
+  setImmediate(failWith('boom'));
+  expect(await rejectionOf(waitForIdle())).toBe('boom');
+});
+
 test('it keeps another wait from moving the clock until the process is idle', async () => {
   jest.useFakeTimers({ now: 0 });
   void readFile(__filename);
@@ -152,6 +217,8 @@ test('it keeps another wait from moving the clock until the process is idle', as
 test.each<[unknown, string]>([
   [100, 'options must be an object, but got 100.'],
   [{ timeout: 'long' }, 'timeout must be a number of milliseconds, 0 or more, but got "long".'],
+  [{ maxSilence: -1 }, 'maxSilence must be a number of milliseconds, 0 or more, but got -1.'],
+  [{ maxSilence: 'soon' }, 'maxSilence must be a number'],
   [{ advanceTimers: true }, 'Unknown option advanceTimers'],
 ])('bad input rejects: %p', async (options, message) => {
   await expect(waitForIdle(options as object)).rejects.toThrow(message);

@@ -1,9 +1,10 @@
 import { EagerBudget } from '../core';
+import { watchDom, type DomWatch } from '../host/dom';
 import { activity } from '../host/pending/activity';
 import { now } from '../host/real-timers';
 import type { WaitFacts } from './advance/needs';
 
-/** Whether anything has run since one wait's last attempt, and when it may make another. */
+/** Whether anything has run or the DOM has changed since one wait's last attempt, and when it may make another. */
 export class ChangeWatcher {
   private readonly budget = new EagerBudget();
   /** How things stood as the latest attempt began. The first is often slow, and so is free. */
@@ -14,6 +15,15 @@ export class ChangeWatcher {
   private isMissed = false;
   /** Since the latest attempt ended. */
   private hasDomChanged = false;
+  private isPausing = false;
+  /** Set from the first eager pause on, if there is a document. */
+  private dom?: DomWatch;
+  private readonly stopWatching = activity.watch((oldestId) => {
+    this.onActivity(oldestId);
+    this.onChange();
+  });
+
+  constructor(private readonly onChange: () => void) {}
 
   status(): WaitFacts['activity'] {
     const delay = this.delay();
@@ -27,28 +37,40 @@ export class ChangeWatcher {
     return this.isMissed || this.seenCount !== activity.count ? this.budget.rest(now()) : Infinity;
   }
 
-  beginAttempt(): void {
+  endPause(): void {
+    this.isPausing = false;
     this.attempt = { startedAt: now(), latestId: activity.latestId, count: activity.count };
     this.isMissed = false;
     this.hasDomChanged = false;
   }
 
   /** What ran during the attempt is taken for the attempt's own work, but see `onActivity`. */
-  endAttempt(): void {
+  beginPause(isEager: boolean): void {
+    this.isPausing = true;
+    if (isEager) {
+      this.dom ??= watchDom(() => this.onDomChange());
+      this.dom?.skip();
+    }
     if (!this.attempt) return;
     this.budget.spend(this.attempt.startedAt, now());
     this.seenCount = activity.count;
     this.onActivity(activity.oldestId);
   }
 
+  close(): void {
+    this.stopWatching();
+    this.dom?.stop();
+  }
+
   /** During an attempt, the change may be the attempt's own, so it is rationed like the rest. */
-  onDomChange(isPausing: boolean): void {
-    if (isPausing) this.hasDomChanged = true;
+  private onDomChange(): void {
+    if (this.isPausing) this.hasDomChanged = true;
     else this.isMissed = true;
+    this.onChange();
   }
 
   /** Work that was started before an attempt is not the attempt's own. */
-  onActivity(oldestId: number): void {
+  private onActivity(oldestId: number): void {
     const { attempt } = this;
     if (!attempt || oldestId > attempt.latestId) return;
     // The end of another wait is reported before the code that awaited it runs.

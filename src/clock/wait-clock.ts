@@ -1,19 +1,28 @@
 import { ignore, type Cancel, type Clock, type Pause } from '../core';
 import { activity } from '../host/pending/activity';
-import { watchDom, type DomWatch } from '../host/dom';
-import { after, afterAtLeast, now, soon, turn } from '../host/real-timers';
-import type { Sleep } from './advance/needs';
-import { findAdvanceLoop } from './advance/loop';
-import { Participant, type ClockSettings, type Sleeping, type WaitParts } from './advance/participant';
+import type { Work } from '../host/pending/work';
+import { afterAtLeast, now, soon, turn } from '../host/real-timers';
 import { JumpLog } from './advance/jump-log';
-import { whenStopped } from './process/reading';
+import { findAdvanceLoop } from './advance/loop';
+import { Participant, patienceOf, type ClockSettings, type WaitParts } from './advance/participant';
 import { ChangeWatcher } from './change-watcher';
+import { sleepOnRealClock } from './real-sleep';
+import { advancing, awaitingForEver, awaitingUntilDeadline, frozen, pausing } from './sleeps';
+import type { Sleep, Sleeping } from './sleeps';
 
-/** One wait's clock: the fake one while fake timers are installed, else the real one. */
+/** A fake clock that stands still until this is cancelled. */
+export interface Frozen {
+  /** Whether it has a timer to run at this instant, or has run one since it was last asked. */
+  hasWork: () => boolean;
+  cancel: Cancel;
+}
+
+/** One wait's clock. It hands each sleep to the fake clock while one is installed, else to the real one. */
 export class WaitClock implements Clock, WaitParts {
   readonly turn = turn;
-  readonly unseen = new ChangeWatcher();
+  readonly changes = new ChangeWatcher(() => this.onChange());
   readonly jumpLog = new JumpLog();
+  readonly patience: number;
   /** Whether any of the wait's time was fake. */
   wasFake = false;
   /** Set while the wait is on a fake clock. */
@@ -23,18 +32,16 @@ export class WaitClock implements Clock, WaitParts {
   private realOrigin = this.realStart;
   /** That of the clocks which the wait has left. */
   private realTimeOnFakeClocks = 0;
-  /** Set from the first eager pause on, if there is a document. */
-  private dom?: DomWatch;
   /** Unset while the wait's own code runs. */
   private sleeping?: Sleeping;
   /** Undoes whatever is scheduled, on either clock. */
   private cancel: Cancel = ignore;
-  private readonly stopWatching = activity.watch((oldestId) => this.onActivity(oldestId));
 
   constructor(
     readonly settings: ClockSettings,
     readonly onError: (error: unknown) => void,
   ) {
+    this.patience = patienceOf(settings);
     this.chooseClock(0);
   }
 
@@ -46,19 +53,28 @@ export class WaitClock implements Clock, WaitParts {
     return now() - this.realStart;
   }
 
+  expired(): boolean {
+    return this.fake?.expired() ?? this.realTimeLeft() <= 0;
+  }
+
+  isFake(): boolean {
+    return !!this.fake;
+  }
+
   /** Whether fake timers are installed, or were at an earlier step. */
   hasBeenFake(): boolean {
     this.chooseClock();
     return this.wasFake;
   }
 
-  /** The names of the real work that kept the wait going under fake timers. */
-  pending(): string[] {
-    return this.fake?.awaitedWork().map((work) => work.name) ?? [];
+  /** The real work that kept the wait going under fake timers. */
+  awaitedWork(): Work[] {
+    return this.fake?.awaitedWork() ?? [];
   }
 
-  expired(): boolean {
-    return this.fake?.expired() ?? this.realTimeLeft() <= 0;
+  /** All real work but the timers whose place on a fake clock is still ahead. */
+  workDueByNow(): Work[] {
+    return activity.read().filter((work) => this.fake?.loop.time.until(work) === 0);
   }
 
   sleep(pause: Pause, wake: () => void): Cancel {
@@ -74,7 +90,7 @@ export class WaitClock implements Clock, WaitParts {
   watchDeadline(giveUp: () => void, realLimit = Infinity): Cancel {
     const hasRealLimit = realLimit < Infinity;
     const stopLimit = hasRealLimit ? afterAtLeast(realLimit - this.realElapsed(), giveUp) : ignore;
-    const stopSleep = this.begin({ kind: 'asyncWork', hasDeadline: true, hasRealLimit }, () => {
+    const stopSleep = this.begin(awaitingUntilDeadline(hasRealLimit), () => {
       this.cancel = turn(giveUp);
     });
     return () => {
@@ -84,33 +100,36 @@ export class WaitClock implements Clock, WaitParts {
   }
 
   overtime(realMs: number, giveUp: () => void): Cancel {
-    return this.begin({ kind: 'overtime', realMs }, giveUp);
+    const { cancel } = this.freeze();
+    // After a stall, the I/O that is ready comes first.
+    let stopTimer = afterAtLeast(realMs, () => {
+      stopTimer = soon(giveUp);
+    });
+    return () => {
+      stopTimer();
+      cancel();
+    };
   }
 
   /** Keeps time running during async work that is never given up on. */
   runPastDeadline(): Cancel {
-    return this.begin({ kind: 'asyncWork', hasDeadline: false }, ignore);
+    return this.begin(awaitingForEver, ignore);
   }
 
-  /** Lets running work end, such as a render that is under way. A fake clock stands still. */
-  settle(done: (isAnimating: boolean) => void): Cancel {
-    this.chooseClock();
-    return this.fake ? this.begin({ kind: 'settling' }, () => done(false)) : whenStopped(done);
-  }
-
-  /** Lets exactly `ms` pass, and then the work end that is owed at that fake time. */
+  /** Lets exactly `ms` pass. */
   advance(ms: number, done: () => void): Cancel {
-    return this.begin({ kind: 'advancing', ms }, () => this.begin({ kind: 'finishing' }, done));
+    return this.begin(advancing(ms), done);
   }
 
-  /** Runs what is due on a fake clock, which does not move, until this is cancelled. */
-  flush(): Cancel {
-    return this.begin({ kind: 'flushing' }, ignore);
-  }
-
-  /** Whether a fake timer is left for `flush` to run. */
-  hasTimerToFlush(): boolean {
-    return this.fake?.clock.nextToFlush()?.dueIn === 0;
+  freeze({ flushes = false } = {}): Frozen {
+    const cancel = this.begin(frozen(flushes), ignore);
+    let timersRun = this.fake?.loop.dueTimersRun;
+    const hasWork = (): boolean => {
+      const before = timersRun;
+      timersRun = this.fake?.loop.dueTimersRun;
+      return timersRun !== before || !!this.fake?.loop.hasDueTimer(flushes);
+    };
+    return { hasWork, cancel };
   }
 
   onUninstalled(): void {
@@ -120,84 +139,55 @@ export class WaitClock implements Clock, WaitParts {
 
   close(): void {
     this.fake?.leave();
-    this.stopWatching();
-    this.dom?.stop();
+    this.changes.close();
     // The code that awaited this wait runs now, and may be what another is waiting for.
     activity.report(-Infinity);
   }
 
   private pause(pause: Pause, hasDeadline: boolean, wake: () => void): Cancel {
-    this.unseen.endAttempt();
-    if (pause.eager) {
-      this.dom ??= watchDom(() => this.onDomChange());
-      this.dom?.skip();
-    }
-    return this.begin({ kind: 'pause', pause, hasDeadline }, () => {
-      this.unseen.beginAttempt();
+    this.changes.beginPause(pause.eager);
+    return this.begin(pausing(pause, hasDeadline), () => {
+      this.changes.endPause();
       wake();
     });
   }
 
   private begin(sleep: Sleep, onEnd: () => void): Cancel {
+    this.chooseClock();
+    // The caller may install fake timers next.
+    const stopCheck = this.fake || sleep.pause ? ignore : soon(() => this.onChange());
     const stop = (): void => {
       this.sleeping = undefined;
+      stopCheck();
       this.cancel();
     };
     const end = (): void => {
       stop();
       onEnd();
     };
-    this.chooseClock();
     this.sleeping = { sleep, start: this.elapsed(), end };
     this.schedule();
     return stop;
   }
 
   private schedule(): void {
-    if (!this.sleeping) return;
+    const { sleeping } = this;
+    if (!sleeping) return;
     this.cancel();
-    this.cancel = this.fake?.begin(this.sleeping) ?? this.sleepOnRealClock(this.sleeping);
-  }
-
-  private sleepOnRealClock({ sleep, start, end }: Sleeping): Cancel {
-    if (sleep.kind === 'settling') return whenStopped(() => end());
-    if (sleep.kind === 'advancing') return afterAtLeast(start + sleep.ms - this.elapsed(), end);
-    if (sleep.kind === 'overtime') return afterAtLeast(sleep.realMs, end);
-    if (sleep.kind === 'finishing') return soon(end);
-    if (sleep.kind === 'flushing') return this.awaitWorkOnRealClock(Infinity, end);
-    const timeLeft = sleep.hasDeadline ? this.realTimeLeft() : Infinity;
-    if (sleep.kind === 'asyncWork') return this.awaitWorkOnRealClock(timeLeft, end);
-    const { pause } = sleep;
-    const early = pause.eager ? this.unseen.delay() : Infinity;
-    if (early === 0) return soon(end);
-    const until = Math.min(start + pause.ms, pause.holdUntil ?? Infinity);
-    const ms = Math.min(until - this.elapsed(), timeLeft);
-    return early < ms ? after(early, end) : afterAtLeast(ms, end);
-  }
-
-  private awaitWorkOnRealClock(timeLeft: number, giveUp: () => void): Cancel {
-    // The caller may install fake timers next.
-    const stopCheck = soon(() => this.onActivity(Infinity));
-    // With no deadline, only the work keeps Node alive.
-    const stopDeadline = timeLeft < Infinity ? afterAtLeast(timeLeft, giveUp) : ignore;
-    return () => {
-      stopCheck();
-      stopDeadline();
-    };
-  }
-
-  private onDomChange(): void {
-    this.unseen.onDomChange(this.sleeping?.sleep.kind === 'pause');
-    this.onActivity(Infinity);
+    if (this.fake) {
+      this.cancel = this.fake.begin(sleeping);
+    } else {
+      const elapsed = this.elapsed();
+      const facts = { elapsed, slept: elapsed - sleeping.start, timeLeft: this.realTimeLeft() };
+      this.cancel = sleepOnRealClock(sleeping, facts, this.changes);
+    }
   }
 
   /** A fake clock's loop finds out for itself. */
-  private onActivity(oldestId: number): void {
-    this.unseen.onActivity(oldestId);
+  private onChange(): void {
     if (this.fake || !this.sleeping) return;
-    const { sleep, end } = this.sleeping;
-    const isEager = sleep.kind === 'pause' && sleep.pause.eager;
-    if (isEager && this.unseen.delay() === 0) return end();
+    const isEager = this.sleeping.sleep.pause?.eager;
+    if (isEager && this.changes.delay() === 0) return this.sleeping.end();
     this.chooseClock();
     if (this.fake || isEager) this.schedule();
   }
@@ -210,13 +200,13 @@ export class WaitClock implements Clock, WaitParts {
 
   /** Moves to whichever clock is installed, keeping the time spent so far. */
   private chooseClock(elapsed?: number): void {
-    const clock = this.settings.advanceTimers ? findAdvanceLoop() : undefined;
-    if (clock === this.fake?.clock) return;
+    const loop = this.settings.advanceTimers ? findAdvanceLoop() : undefined;
+    if (loop === this.fake?.loop) return;
     elapsed ??= Math.floor(this.elapsed());
     this.realTimeOnFakeClocks = this.fake?.realAge() ?? this.realTimeOnFakeClocks;
     this.fake?.leave();
     this.fake =
-      clock && new Participant(clock, this, { ms: elapsed, realMs: this.realTimeOnFakeClocks });
+      loop && new Participant(loop, this, { ms: elapsed, realMs: this.realTimeOnFakeClocks });
     this.realOrigin = now() - elapsed;
     this.wasFake = true;
   }

@@ -1,5 +1,5 @@
 // The real clock, whatever a test mocks before or after this file loads.
-import { startAlarm, startTimer, type Cancel, type Timers } from '../core';
+import { ignore, startAlarm, startTimer, type Cancel, type Timers } from '../core';
 import { builtin } from './modules';
 import { timersBehindMocks } from './node-test-mocks';
 import { shared } from './shared';
@@ -42,6 +42,19 @@ const timers: Timers<NodeJS.Timeout> = {
 };
 
 export const now: () => number = monotonicTime();
+
+/** Unset until it is first needed. */
+let nodeTimerOffset: number | undefined;
+
+/** The clock by which Node starts its timers, which has an origin of its own. */
+export function nodeTimerTime(): number {
+  if (nodeTimerOffset === undefined) {
+    const probe = timers.setTimeout(ignore, 1);
+    nodeTimerOffset = Number(Reflect.get(probe, '_idleStart')) - now();
+    timers.clearTimeout(probe);
+  }
+  return now() + nodeTimerOffset;
+}
 
 /** May fire up to a millisecond early. */
 export function after(ms: number, callback: () => void): Cancel {

@@ -2,14 +2,15 @@ import { NativePromise, ignore, unwrap, whenSettled } from '../core';
 import type { Cancel, Outcome, Settings } from '../core';
 import { onTestFileEnd } from '../host/test-file';
 import type { GuardedWait } from './guard/slot';
-import { Retries, type WaitPlan } from './retries';
+import type { Task } from './task';
+import { TaskRun } from './task-run';
 import { integrationSlot } from './ui/integration';
 
 type Wrapper = NonNullable<Settings['wrapper']>;
 
-/** A wait as its caller sees it: a promise, with wrappers around the retries, that can be stopped. */
+/** A wait as its caller sees it: a promise, with wrappers around its task, that can be stopped. */
 export class Wait<T> implements GuardedWait {
-  private readonly retries: Retries<T>;
+  private readonly taskRun: TaskRun<T>;
   /** From the outside in. */
   private readonly wrappers: Wrapper[];
   private settle: (outcome: Outcome<T>) => void = ignore;
@@ -22,14 +23,14 @@ export class Wait<T> implements GuardedWait {
   outcome?: Outcome<T>;
 
   constructor(
-    plan: WaitPlan<T>,
+    task: Task<T>,
     readonly callSite: Error,
   ) {
-    const integration = integrationSlot.create?.((error) => this.retries.abort(error));
-    this.retries = new Retries(plan, callSite, integration);
+    const integration = integrationSlot.create?.((error) => this.taskRun.abort(error));
+    this.taskRun = new TaskRun(task, callSite, integration);
     const uiWrapper: Wrapper | undefined =
-      integration && ((run) => integration.aroundWait(run, this.retries.signal));
-    this.wrappers = [plan.wrapper, uiWrapper].filter((wrapper) => !!wrapper);
+      integration && ((run) => integration.aroundWait(run, this.taskRun.signal));
+    this.wrappers = [task.settings.wrapper, uiWrapper].filter((wrapper) => !!wrapper);
   }
 
   start(): void {
@@ -42,11 +43,11 @@ export class Wait<T> implements GuardedWait {
     if (!error) this.settle = ignore;
     const reason = error ?? new Error('The test has ended.');
     this.end({ error: reason });
-    this.retries.abandon(reason);
+    this.taskRun.abandon(reason);
   }
 
   explain(): Error {
-    return this.retries.explain();
+    return this.taskRun.explain();
   }
 
   private end(outcome: Outcome<T>): void {
@@ -55,10 +56,10 @@ export class Wait<T> implements GuardedWait {
     this.settle(this.outcome);
   }
 
-  /** Runs the retries inside the wrappers. */
+  /** Runs its task inside the wrappers. */
   private run([outermost, ...inner]: Wrapper[], finish: (outcome: Outcome<T>) => void): void {
     if (outermost) void whenSettled(() => this.runWrapped(outermost, inner), finish);
-    else this.retries.run(finish);
+    else this.taskRun.run(finish);
   }
 
   /** The wait's own outcome stands, whatever the wrapper returns. */
@@ -71,7 +72,7 @@ export class Wait<T> implements GuardedWait {
         return result;
       });
     } catch (error) {
-      this.retries.abandon(error);
+      this.taskRun.abandon(error);
       throw error;
     }
     if (!result) throw new TypeError('wrapper must call the function that it is given.');

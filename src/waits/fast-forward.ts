@@ -1,11 +1,22 @@
-import { NativePromise, WAIT_CHECKS, checkOptions, ignore, isThenable, mustBe } from '../core';
-import { numberCheck, step, suspend, untilDeadline, unwrap, whenSettled } from '../core';
-import type { Cancel, Outcome, Settings, WaitOptions } from '../core';
+import { whenCaughtUp } from '../clock/process/catch-up';
+import type { WaitClock } from '../clock/wait-clock';
+import {
+  NativePromise,
+  TimeoutError,
+  WAIT_CHECKS,
+  checkOptions,
+  ignore,
+  isThenable,
+} from '../core';
+import { mustBe, numberCheck, outcomeOf, step } from '../core';
+import type { Settings, WaitOptions } from '../core';
 import { defaults, withDefaults } from '../jest/defaults';
-import { lastThrown, timeoutError } from '../jest/report/failure';
-import { namePending, stillPending } from '../jest/report/report';
-import type { WaitPlan } from '../jest/retries';
-import { startWait } from '../jest/start-wait';
+import { asHints, jumpHints } from '../jest/report/hints';
+import { stillPending } from '../jest/report/pending';
+import { waited } from '../jest/report/report';
+import { pointAt } from '../jest/report/stack';
+import { startTask } from '../jest/start-wait';
+import type { Task } from '../jest/task';
 
 /** The options of `fastForward`. */
 export interface FastForwardOptions extends Pick<
@@ -48,7 +59,7 @@ export function fastForward<T>(
 /** Moves the fake clock by exactly `ms`, and awaits real work on the way. */
 export function fastForward(ms: number, options?: FastForwardOptions): Promise<void>;
 export function fastForward(action: unknown, options?: unknown): Promise<unknown> {
-  return startWait(fastForward, () => {
+  return startTask(fastForward, () => {
     // Handled from now on, as the wait may end before it has looked at the promise.
     const promise = isThenable(action) ? NativePromise.resolve(action) : undefined;
     promise?.catch(ignore);
@@ -70,53 +81,56 @@ export function fastForward(action: unknown, options?: unknown): Promise<unknown
   });
 }
 
-function byTime(ms: number, settings: Settings): WaitPlan<unknown> {
+function byTime(ms: number, settings: Settings): Task<unknown> {
   return {
-    ...settings,
-    timeout: Infinity,
-    cadenceOn: (clock) => ({
-      ...untilDeadline(clock),
-      beforeFirst: () => step((done) => clock.advance(Math.floor(ms), done)),
-    }),
-    callback: ignore,
-    isOneOff: true,
-    remedies: { needsFakeTimers: true },
+    settings: { ...settings, timeout: Infinity },
+    *steps({ clock }) {
+      yield* step((done) => clock.advance(Math.floor(ms), done));
+      yield* step((done) => whenCaughtUp(clock, done));
+      return { value: undefined };
+    },
+    explain: (clock) => explain(clock, settings),
   };
 }
 
-function untilSettled(
-  start: () => unknown,
-  settings: Settings,
-  realLimit: number,
-): WaitPlan<unknown> {
-  let outcome: Outcome | Promise<Outcome>;
-  const whenDone = (done: (outcome: Outcome) => void): Cancel => {
-    void NativePromise.resolve(outcome).then(done);
-    return ignore;
-  };
+function untilSettled(start: () => unknown, settings: Settings, realLimit: number): Task<unknown> {
   return {
-    ...settings,
-    cadenceOn: (clock) => ({
-      ...untilDeadline(clock),
-      // eslint-disable-next-line require-yield -- outside the attempt, its assertions are the test's
-      *beforeFirst() {
-        outcome = whenSettled(start, (result) => result);
-      },
-      watchWork: (giveUp) => clock.watchDeadline(giveUp, realLimit),
-    }),
-    // The attempt ends with the wait, though the action may run on.
-    callback: ({ signal }) => suspend(signal, whenDone, NativePromise).then(unwrap),
-    until: () => true,
-    failFast: true,
-    isOneOff: true,
-    remedies: { needsFakeTimers: true },
-    blame: (_, situation, callSite) => {
-      const thrown = lastThrown(situation);
-      if (thrown) return thrown.error;
-      const isRealTimeUp = situation.clock.realElapsed() >= realLimit;
-      const limit = isRealTimeUp ? `${realLimit} ms of real time` : `${settings.timeout} ms`;
-      const message = `The action did not settle within ${limit}. ${stillPending(namePending())}`;
-      return timeoutError(message, situation, callSite);
+    settings,
+    *steps({ clock, callSite, integration }) {
+      const act = (): unknown => {
+        const result = start();
+        // A view may have to be told to show what the action has begun.
+        integration?.aroundAttempt(ignore);
+        return result;
+      };
+      const outcome = yield* outcomeOf(act, {
+        watchWork: (giveUp) => clock.watchDeadline(giveUp, realLimit),
+      });
+      if (outcome && 'value' in outcome) return outcome;
+
+      const report = [`${waited(clock)}.`, ...jumpHints({ settings, clock })];
+      if (outcome) return { error: outcome.error, report, hasRunOut: false };
+      const limit =
+        clock.realElapsed() >= realLimit
+          ? `${realLimit} ms of real time`
+          : `${settings.timeout} ms`;
+      const message = `The action did not settle within ${limit}. ${stillPending()}`;
+      const error = pointAt(callSite, new TimeoutError(message));
+      return { error, report: [...report, ...realTimersHint(clock, settings)], hasRunOut: true };
     },
+    explain: (clock) => explain(clock, settings),
   };
+}
+
+function explain(clock: WaitClock, settings: Settings): { report: string[] } {
+  return { report: [`${waited(clock)}.`, stillPending(), ...realTimersHint(clock, settings)] };
+}
+
+function realTimersHint(clock: WaitClock, { advanceTimers }: Settings): string[] {
+  if (clock.wasFake) return [];
+  return asHints([
+    advanceTimers
+      ? 'fake timers are off, so no time was skipped. Call jest.useFakeTimers() before the timers are set.'
+      : 'advanceTimers is false, so no time was skipped.',
+  ]);
 }

@@ -1,3 +1,5 @@
+import type { Cancel } from '../../core';
+
 export interface NextTimer {
   /** The same object for as long as the timer is pending. */
   readonly timer: object;
@@ -31,4 +33,6 @@ export interface InstalledTimers {
   identity: object;
   /** Gives `undefined` if the clock's inside is not as known. */
   open(): FakeTimers | undefined;
+  /** Calls back from inside each call that sets a timer, until this is cancelled. */
+  onSet(listener: () => void): Cancel;
 }

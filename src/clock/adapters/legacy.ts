@@ -1,5 +1,5 @@
 // The one place that knows the inside of Jest's legacy fake timers, which are mock functions.
-import { ignore } from '../../core';
+import { ignore, type Cancel } from '../../core';
 import { jestGlobals, nodeGlobal } from '../../host/modules';
 import type { FakeTimers, InstalledTimers } from './adapter';
 import { globalTimer } from './global-timers';
@@ -15,6 +15,11 @@ type Table = Map<string, LegacyTimer>;
 type Entry = { id: string; timer: LegacyTimer };
 type SetTimer = (callback: () => void, ms: number) => unknown;
 
+interface Mock {
+  getMockImplementation?(): SetTimer | undefined;
+  mockImplementation?(setTimer: SetTimer): unknown;
+}
+
 /** Far more than floating point loses, and far less than a test can mean. */
 const ROUNDING_MS = 1e-6;
 const PROMISIFY = Symbol.for('nodejs.util.promisify.custom');
@@ -24,8 +29,18 @@ export function findLegacyTimers(): InstalledTimers | undefined {
   // A mere spy is a mock function too, but cannot be promisified.
   if (!('_isMockFunction' in mock && PROMISIFY in mock)) return undefined;
   // Calling the implementation leaves no entry in the mock's records.
-  const { getMockImplementation } = mock as { getMockImplementation?: () => SetTimer | undefined };
-  return { identity: mock, open: () => adapt(getMockImplementation?.()) };
+  const open = (): FakeTimers | undefined => adapt((mock as Mock).getMockImplementation?.());
+  return { identity: mock, open, onSet: (listener) => onCall(mock as Mock, listener) };
+}
+
+function onCall(mock: Mock, listener: () => void): Cancel {
+  const setTimer = mock.getMockImplementation?.();
+  if (!setTimer) return ignore;
+  mock.mockImplementation?.((...args) => {
+    listener();
+    return setTimer(...args);
+  });
+  return () => void mock.mockImplementation?.(setTimer);
 }
 
 /** Jest has no way to ask when timers are due, so this watches where it stores one. */

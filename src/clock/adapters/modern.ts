@@ -1,4 +1,5 @@
 // The one place that knows the inside of @sinonjs/fake-timers, as used by Jest, Sinon and Vitest.
+import type { Cancel } from '../../core';
 import type { FakeTimers, InstalledTimers } from './adapter';
 import { globalTimer } from './global-timers';
 
@@ -45,19 +46,59 @@ interface SinonClock {
 
 /** A spy hides the clock on the function it replaces, so look at several. */
 const CARRIERS = ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] as const;
+const SETTERS = ['setTimeout', 'setInterval', 'setImmediate', 'nextTick', 'queueMicrotask'];
 
 export function findModernTimers(): InstalledTimers | undefined {
   for (const name of CARRIERS) {
     const clock = (globalTimer(name) as { clock?: SinonClock } | undefined)?.clock;
-    if (clock) return { identity: clock, open: () => (isUsable(clock) ? adapt(clock) : undefined) };
+    if (!clock) continue;
+    const open = (): FakeTimers | undefined => (isUsable(clock) ? adapt(clock) : undefined);
+    return { identity: clock, open, onSet: (listener) => onSet(clock, listener) };
   }
   return undefined;
 }
 
+/** Each faked global calls the clock's method of the same name. */
+function onSet(clock: SinonClock, listener: () => void): Cancel {
+  const restores = SETTERS.map((name) => {
+    const set = Reflect.get(clock, name) as (...args: unknown[]) => unknown;
+    Reflect.set(clock, name, (...args: unknown[]) => {
+      listener();
+      return set.apply(clock, args);
+    });
+    return () => Reflect.set(clock, name, set);
+  });
+  return () => restores.forEach((restore) => restore());
+}
+
+/**
+ * A clock that fakes neither timeouts nor intervals is never moved, but may hold ticks and
+ * immediates. Runs the next of those, and says whether there was one.
+ */
+export function runFakeTick(): boolean {
+  const carriers = [
+    globalThis.setImmediate,
+    globalThis.process?.nextTick,
+    globalThis.queueMicrotask,
+  ];
+  const clock = carriers
+    .map((set) => (set as { clock?: SinonClock } | undefined)?.clock)
+    .find(Boolean);
+  if (!clock || !hasKnownApi(clock) || isUsable(clock)) return false;
+  const timers = adapt(clock);
+  timers.undoDeferrals?.();
+  const isDue = timers.next()?.dueIn === 0;
+  if (isDue) timers.runNext();
+  return isDue;
+}
+
+function hasKnownApi({ next, tick, runMicrotasks }: SinonClock): boolean {
+  return [next, tick, runMicrotasks].every((method) => typeof method === 'function');
+}
+
 function isUsable(clock: SinonClock): boolean {
-  const { next, tick, runMicrotasks, methods = CARRIERS } = clock;
-  const hasApi = [next, tick, runMicrotasks].every((f) => typeof f === 'function');
-  return hasApi && (methods.includes('setTimeout') || methods.includes('setInterval'));
+  const { methods = CARRIERS } = clock;
+  return hasKnownApi(clock) && (methods.includes('setTimeout') || methods.includes('setInterval'));
 }
 
 function pendingTimers({ timers = {} }: SinonClock): Iterable<SinonTimer> {
@@ -93,16 +134,23 @@ function firstTimer(clock: SinonClock): SinonTimer | undefined {
   return first;
 }
 
+/** When each interval of 0 ms is to tick for the first time. RxJS makes each `delay(0)` from one. */
+const firstTicks = new WeakMap<SinonTimer, number>();
+
 /** Node repeats such a timer each millisecond. Sinon would repeat it for ever at one instant. */
 function lengthenZeroInterval(timer: SinonTimer): void {
-  if (timer.interval !== undefined && !(timer.interval >= 1)) timer.interval = 1;
+  if (timer.interval === undefined || timer.interval >= 1) return;
+  timer.interval = 1;
+  firstTicks.set(timer, timer.callAt);
 }
 
 /** Sinon adds a millisecond to a timer of 0 ms or an immediate that another timer sets. */
 function undoDeferrals(clock: SinonClock): void {
   for (const timer of pendingTimers(clock)) {
-    const hasDelay = timer.interval !== undefined || Number(timer.delay) >= 1;
-    if (hasDelay || timer.callAt <= clock.now) continue;
+    lengthenZeroInterval(timer);
+    const isRepeat = timer.interval !== undefined && firstTicks.get(timer) !== timer.callAt;
+    if (isRepeat || Number(timer.delay) >= 1 || timer.callAt <= clock.now) continue;
+    firstTicks.set(timer, clock.now);
     clock.timerHeap?.remove(timer);
     timer.callAt = clock.now;
     clock.timerHeap?.push(timer);

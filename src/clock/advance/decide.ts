@@ -1,13 +1,15 @@
-// The right half of the table in docs/fake-timers.md: what the fake clock does next. Pure.
+// What the fake clock does next. Pure. docs/fake-timers.md has the same rules in words.
 import { wakesAt, type Needs, type Moment } from './needs';
-import type { ProcessState } from '../../host/pending/status';
+import type { Status } from '../../host/pending/status';
 
 /** All that one step of the fake clock depends on. Times are in fake ms from now. */
 export interface Facts {
-  readonly process: ProcessState;
+  readonly process: Status;
+  /** In real ms: the shortest silence of any work that may push something. */
+  readonly silentFor: number;
   /** To the next fake timer, or `Infinity`. */
   readonly fakeTimerIn: number;
-  /** To the next real timer that holds the clock, or `Infinity`. */
+  /** To the next real timer that is pending, or `Infinity`. */
   readonly realTimerIn: number;
   /** False once a chain of 0 ms fake timers has run too many at this instant. */
   readonly mayRunDueTimer: boolean;
@@ -25,13 +27,6 @@ export type Action =
   | { readonly kind: 'followRealTime'; readonly atMost: number }
   | { readonly kind: 'jump'; readonly atMost: number };
 
-const MOMENT_OF: Record<ProcessState, Moment> = {
-  running: 'running',
-  owed: 'stopped',
-  listening: 'owedNothing',
-  quiet: 'owedNothing',
-};
-
 /** The first rule that holds decides. */
 export function decide(facts: Facts): Action {
   const { process, waits } = facts;
@@ -42,19 +37,18 @@ export function decide(facts: Facts): Action {
   const mayRun = !isHeld && (facts.mayRunDueTimer || isFlushing);
   if (facts.fakeTimerIn === 0 && mayRun) return { kind: 'runDueTimer' };
 
-  const moment = MOMENT_OF[process];
+  const moment = process === 'running' ? 'running' : 'stopped';
   if (waits.some((wait) => wakesAt(wait, moment))) return { kind: 'wake', moment };
 
-  if (isHeld || isFlushing) return { kind: 'standStill' };
+  if (isHeld || waits.some((wait) => wait.freezes)) return { kind: 'standStill' };
 
   const following = least(waits, (wait) => wait.maxMove.following);
   if (waits.some((wait) => wait.keepsRealPace))
     return { kind: 'followRealTime', atMost: following };
 
-  // The table's rows: running; owed a result, or listening; quiet.
   if (process === 'running') return { kind: 'standStill' };
 
-  const jump = process === 'owed' ? 0 : allowedJump(facts);
+  const jump = process === 'pending' ? 0 : allowedJump(facts);
   if (jump === 0) return { kind: 'followRealTime', atMost: Math.min(following, facts.realTimerIn) };
 
   // Only once, or attempts that do I/O of their own would keep the clock from ever jumping.
@@ -64,7 +58,7 @@ export function decide(facts: Facts): Action {
   return { kind: 'jump', atMost: jump };
 }
 
-function allowedJump({ process, fakeTimerIn, waits }: Facts): number {
+function allowedJump({ process, silentFor, fakeTimerIn, waits }: Facts): number {
   const timeLeft = least(waits, (wait) => wait.timeLeft);
   const timerIn = Math.min(
     fakeTimerIn,
@@ -72,8 +66,9 @@ function allowedJump({ process, fakeTimerIn, waits }: Facts): number {
   );
   const isTimerInTime = timerIn < Infinity && timerIn <= timeLeft;
   // With no timer to go to, only something real can make a wait pass.
-  const isWorthListening = process === 'listening' || !isTimerInTime;
-  if (isWorthListening && waits.some((wait) => wait.isListening)) return 0;
+  const isWorthListening = (wait: Needs): boolean =>
+    !isTimerInTime || (process === 'listening' && silentFor < wait.listensUpToSilence);
+  if (waits.some((wait) => wait.isListening && isWorthListening(wait))) return 0;
   if (isTimerInTime) return least(waits, (wait) => wait.maxMove.toTimer);
   // With neither a timer ahead nor a deadline to reach, a jump would serve nothing.
   if (timerIn === Infinity && !waits.some((wait) => wait.needsDeadline)) return 0;

@@ -1,8 +1,9 @@
+import { isInBackground } from '../../host/pending/status';
 import type { Work } from '../../host/pending/work';
 
 /** What a fake clock's jumps left behind during one wait, for the hints of a failure. */
 export class JumpLog {
-  /** The names of real work that was pending, but no longer held the clock. */
+  /** The names of real work that was pending, but had run out of the clock's patience. */
   readonly skipped = new Set<string>();
   /** Other processes and threads that were met at any time, and timers that a jump passed. */
   private readonly otherClocks = new Set<string>();
@@ -12,7 +13,7 @@ export class JumpLog {
   note(pending: readonly Work[], isJump: boolean): void {
     this.hasJumped ||= isJump;
     for (const work of pending) {
-      const isIdle = work.state === 'idle';
+      const isIdle = isInBackground(work);
       if (isJump && !isIdle) this.skipped.add(work.name);
       const hasOwnClock = work.kind === 'timer' ? isJump && isIdle : work.hasOwnClock;
       if (hasOwnClock) this.otherClocks.add(work.name);

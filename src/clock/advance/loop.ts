@@ -3,6 +3,8 @@ import { ignore, type Cancel } from '../../core';
 import { activity } from '../../host/pending/activity';
 import { outsideAttempts } from '../../host/hook/context';
 import { shared } from '../../host/shared';
+import { discountStall } from '../../host/pending/silence';
+import { patienceUpTo } from '../../host/pending/status';
 import type { Work } from '../../host/pending/work';
 import { decide, least, type Action, type Facts } from './decide';
 import type { Needs, Moment } from './needs';
@@ -12,7 +14,7 @@ import { findInstalledTimers } from '../adapters/installed';
 import { InstantBudget } from './instant-budget';
 import type { JumpLog } from './jump-log';
 import { Lag } from './lag';
-import { survey, type Survey } from '../process/reading';
+import { ProcessReading } from '../process/reading';
 import { Turns, type TurnLength } from '../process/turns';
 
 /** Its result is awaited. */
@@ -20,8 +22,8 @@ export type AroundMove = (move: () => void) => unknown;
 
 /** A wait, as the fake clock sees it. */
 export interface Waiter {
-  /** How long one piece of work may hold the clock, in real ms. */
-  readonly holdLimit: number;
+  /** For how long one piece of work may keep the clock from jumping, in real ms. */
+  readonly patience: number;
   readonly keepsRealPace: boolean;
   readonly aroundMove: AroundMove | undefined;
   readonly jumpLog: JumpLog;
@@ -37,7 +39,7 @@ interface Observation {
   readonly next: NextTimer | undefined;
   /** The real work that may come before the next fake timer, and before any wait's end. */
   readonly pending: readonly Work[];
-  readonly survey: Survey;
+  readonly reading: ProcessReading;
 }
 
 /** How a step ends: with a move of the clock, if any, and then a turn of the real event loop. */
@@ -47,7 +49,7 @@ interface NextTurn {
 }
 
 /** Has an entry for each installed clock on which a wait is under way. */
-const clocks = shared('fakeClockLoops', () => new WeakMap<object, AdvanceLoop>());
+const clocks = shared('advanceLoops', () => new WeakMap<object, AdvanceLoop>());
 
 /** The fake clock that is installed at this moment, if any. */
 export function findAdvanceLoop(): AdvanceLoop | undefined {
@@ -61,6 +63,8 @@ export function findAdvanceLoop(): AdvanceLoop | undefined {
 /** Moves one fake clock for all the waits on it, never further than the nearest of them allows. */
 export class AdvanceLoop {
   readonly time: Stopwatch;
+  /** Goes up with each timer that runs at the instant at which it was found due. */
+  dueTimersRun = 0;
   private readonly turns = new Turns();
   private readonly instantBudget = new InstantBudget(() => [...this.timers.pending()].length);
   /** Once the last one has left, this object is not used again. */
@@ -111,9 +115,15 @@ export class AdvanceLoop {
     );
   }
 
-  /** The next timer, where every one without a delay counts as due now. */
-  nextToFlush(): NextTimer | undefined {
-    this.timers.undoDeferrals?.();
+  /** Whether a timer is due that the loop will run with no time passing. */
+  hasDueTimer(isFlushing: boolean): boolean {
+    const next = this.nextTimer(isFlushing);
+    return next?.dueIn === 0 && (isFlushing || this.instantBudget.allows(next));
+  }
+
+  /** In a flush, every timer without a delay counts as due now. */
+  private nextTimer(isFlushing: boolean): NextTimer | undefined {
+    if (isFlushing) this.timers.undoDeferrals?.();
     return this.timers.next();
   }
 
@@ -137,27 +147,32 @@ export class AdvanceLoop {
   private observe(hasJustRun: boolean): Observation {
     const waiters = [...this.waits];
     const waits = waiters.map((wait) => wait.needs());
-    const next = waits.some((wait) => wait.flushes) ? this.nextToFlush() : this.timers.next();
+    const next = this.nextTimer(waits.some((wait) => wait.flushes));
     const fakeTimerIn = next?.dueIn ?? Infinity;
     const horizon = Math.min(
       fakeTimerIn,
       least(waits, (wait) => wait.timeLeft),
     );
     const pending = activity.read().filter((work) => this.time.until(work) <= horizon);
-    const holdLimit = waiters.reduce((most, wait) => Math.max(most, wait.holdLimit), 0);
-    const process = survey(pending, hasJustRun, holdLimit);
+    const patience = waiters.reduce((most, wait) => Math.max(most, wait.patience), 0);
+    const reading = new ProcessReading(pending, hasJustRun, patienceUpTo(patience));
+    const heard = reading.atLeast('listening');
     const facts: Facts = {
-      process: process.state,
+      process: reading.status,
+      silentFor: least(heard, (work) => (work.kind === 'timer' ? Infinity : work.silentFor)),
       fakeTimerIn,
-      realTimerIn: least(process.timers, (work) => this.time.until(work)),
+      realTimerIn: least(heard, (work) =>
+        work.kind === 'timer' ? this.time.until(work) : Infinity,
+      ),
       mayRunDueTimer: this.instantBudget.allows(next),
       // An async advance goes on in real immediates. One that has thrown leaves only its mark.
       isTestAdvancing:
-        !!this.timers.isBeingAdvanced?.() && pending.some((work) => work.state === 'running'),
+        !!this.timers.isBeingAdvanced?.() &&
+        pending.some((work) => work.kind === 'timer' && work.state === 'running'),
       hasTriedBeforeJump: this.hasTriedBeforeJump,
       waits,
     };
-    return { facts, next, pending, survey: process };
+    return { facts, next, pending, reading };
   }
 
   private act(action: Action, { next, pending }: Observation, hasJustRun: boolean): NextTurn {
@@ -186,9 +201,9 @@ export class AdvanceLoop {
   }
 
   /** Books the real time that a step took. */
-  private account(action: Action, { survey }: Observation): void {
+  private account(action: Action, { reading }: Observation): void {
     const { ms, hasCallbackRun } = this.turns.latest;
-    survey.charge(ms);
+    reading.charge(ms);
     if (action.kind === 'standStill' && !this.keepsRealPace()) return;
     this.addLag(hasCallbackRun || action.kind === 'wake');
   }
@@ -208,6 +223,7 @@ export class AdvanceLoop {
   }
 
   private runDueTimer(): void {
+    this.dueTimersRun++;
     this.timers.runNext();
     activity.report();
   }
@@ -227,11 +243,15 @@ export class AdvanceLoop {
 
   private takeTurn({ length, move }: NextTurn, done: () => void): void {
     const around = this.waits.values().next().value?.aroundMove;
+    const end = (): void => {
+      if (this.waits.size > 0) discountStall(this.turns.latest.stall);
+      done();
+    };
     if (move && around) {
-      void this.moveInside(around, move).then(() => this.turns.take(length, done));
+      void this.moveInside(around, move).then(() => this.turns.take(length, end));
     } else {
       this.runTestCode(move ?? ignore);
-      this.turns.take(length, done);
+      this.turns.take(length, end);
     }
   }
 

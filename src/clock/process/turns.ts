@@ -1,7 +1,6 @@
-// Gives the real event loop a turn after each step of the fake clock, and times those turns.
+// Gives the real event loop one turn at a time, and times those turns.
 import { ignore, type Cancel } from '../../core';
 import { activity } from '../../host/pending/activity';
-import { discountStall } from '../../host/pending/silence';
 import { after, now, soon } from '../../host/real-timers';
 
 /** Real time beyond this in one turn is a stall, such as a breakpoint. */
@@ -52,7 +51,6 @@ export class Turns {
     this.latest = { ms, stall: time - this.latestEnd - ms, hasCallbackRun };
     this.latestEnd = time;
     this.realTime += ms;
-    discountStall(this.latest.stall);
   }
 }
 

@@ -1,49 +1,57 @@
-// Tells when the process is idle: neither running nor owed a result.
-import { ignore, type Cancel } from '../../core';
-import { activity } from '../../host/pending/activity';
-import { after, soon } from '../../host/real-timers';
-import { keepsBusy } from '../../host/pending/status';
-import type { WaitClock } from '../wait-clock';
+// The one loop that waits for the process to become quiet. No fake time passes meanwhile.
+import type { Cancel } from '../../core';
+import { isAtLeast, type Patience, type Status } from '../../host/pending/status';
+import type { Work } from '../../host/pending/work';
+import { ProcessReading } from './reading';
+import { Turns, type TurnLength } from './turns';
 
 /** The first turn may start anywhere in the event loop. The second passes through all of it. */
 const QUIET_TURNS = 2;
 
-/**
- * Calls back once the process is idle or the wait has taken `timeout` real ms, with the names of
- * what is still pending. Meanwhile a fake clock runs what is due, and does not move.
- */
-export function whenIdle(
-  clock: WaitClock,
-  timeout: number,
-  done: (pending: string[]) => void,
-): Cancel {
-  const stopFlushing = clock.flush();
-  let cancel: Cancel = ignore;
+/** What one wait means by quiet. It is asked anew after each turn. */
+export interface QuietRule {
+  /** The process is quiet while it is less busy than this. */
+  readonly busyFrom: Status;
+  /** Whether the time that is spent on a chain counts against it, here and in later waits. */
+  readonly chargesChains: boolean;
+  read(): Work[];
+  patience(): Patience;
+  /** Whether a fake clock has timers to run at this instant. */
+  hasFakeWork(): boolean;
+  /** Is told what is still busy, and how many real ms have passed, without stalls. */
+  givesUp(busy: Busy, waited: number): boolean;
+}
 
-  function afterTurn(callbacksBefore: number, quietTurns: number): void {
-    const { callbacks } = activity;
-    const age = clock.realElapsed();
-    const work = activity.read().filter((piece) => keepsBusy(piece, age));
-    const pending = work.map(({ name }) => name);
-    if (clock.hasTimerToFlush()) pending.push('a chain of fake immediates or 0 ms timers');
-    const hasJustRun = callbacks !== callbacksBefore;
-    if (hasJustRun && pending.length === 0) pending.push('a chain of callbacks');
+/** With neither real nor fake work, callbacks are following each other unseen. */
+export interface Busy {
+  readonly work: readonly Work[];
+  readonly hasFakeWork: boolean;
+}
 
-    if (pending.length === 0) {
-      if (quietTurns + 1 === QUIET_TURNS) return done([]);
-      cancel = soon(() => afterTurn(callbacks, quietTurns + 1));
-    } else if (age >= timeout) {
-      done(pending);
-    } else {
-      const next = (): void => afterTurn(callbacks, 0);
-      cancel = hasJustRun ? soon(next) : after(1, next);
+/** If it gives up, it tells `done` what was still busy. */
+export function whenQuiet(rule: QuietRule, done: (busy: Busy | undefined) => void): Cancel {
+  const turns = new Turns();
+  let isCancelled = false;
+  const take = (length: TurnLength, quietTurns: number): void =>
+    turns.take(length, () => isCancelled || afterTurn(quietTurns));
+
+  function afterTurn(quietTurns: number): void {
+    const { hasCallbackRun, ms, stall } = turns.latest;
+    const reading = new ProcessReading(rule.read(), hasCallbackRun, rule.patience());
+    const hasFakeWork = rule.hasFakeWork();
+    if (rule.chargesChains) reading.charge(ms + stall);
+
+    if (!hasFakeWork && !isAtLeast(reading.status, rule.busyFrom)) {
+      return quietTurns + 1 === QUIET_TURNS ? done(undefined) : take('short', quietTurns + 1);
     }
+    const busy = { work: reading.atLeast(rule.busyFrom), hasFakeWork };
+    if (rule.givesUp(busy, turns.realTime)) return done(busy);
+    take(hasCallbackRun || hasFakeWork ? 'short' : 'long', 0);
   }
 
-  const { callbacks } = activity;
-  cancel = soon(() => afterTurn(callbacks, 0));
+  take('short', 0);
   return () => {
-    cancel();
-    stopFlushing();
+    isCancelled = true;
+    turns.close();
   };
 }

@@ -17,6 +17,7 @@ const RUNNER_FOLDERS = foldersOf([
   '@vitest',
 ]);
 const DOM_FOLDERS = foldersOf(['jsdom', 'happy-dom', '@happy-dom']);
+const FAKE_TIMERS_FOLDERS = foldersOf(['@sinonjs', 'jest-mock', '@jest', 'vitest', '@vitest']);
 
 function isIn(folders: string[], frame: NodeJS.CallSite): boolean {
   const file = frame.getFileName() ?? '';
@@ -30,6 +31,10 @@ export function isRunnerFrame(frame: NodeJS.CallSite): boolean {
 /** Whether it is of a library that stands in for the browser, and so for its timers. */
 export function isDomFrame(frame: NodeJS.CallSite): boolean {
   return isIn(DOM_FOLDERS, frame);
+}
+
+export function isFakeTimersFrame(frame: NodeJS.CallSite): boolean {
+  return isIn(FAKE_TIMERS_FOLDERS, frame);
 }
 
 export function isNodeFrame(frame: NodeJS.CallSite): boolean {

@@ -1,6 +1,6 @@
 // What has run in the process, and what is pending.
 import { ignore, type Cancel } from '../../core';
-import type { Chain } from './silence';
+import type { Chain } from './chain';
 import { whileInUse } from '../in-use';
 import { soon } from '../real-timers';
 import { OwnSet } from '../hook/realm';
@@ -70,6 +70,11 @@ class Activity {
     return this.recorder.read();
   }
 
+  /** Says that a wait makes an attempt, and gives what to call once that has settled. */
+  beginAttempt(): Cancel {
+    return this.recorder.beginAttempt();
+  }
+
   private onCallback(asyncId: number | undefined, chain: Chain | undefined): void {
     if (!chain?.isEndless) this.callbacks++;
     this.report(asyncId);
@@ -82,4 +87,4 @@ class Activity {
   }
 }
 
-export const activity: Activity = shared('recordedActivity', () => new Activity());
+export const activity: Activity = shared('activityAndWork', () => new Activity());

@@ -1,15 +1,22 @@
-// The one place that knows Node's child processes, workers and message ports.
+// The one place that knows Node's child processes and workers.
 import type { ChildProcess } from 'node:child_process';
-import { Silence, type Chain } from './silence';
-import { OwnWeakRef } from '../hook/realm';
-import { isClosed, type Resource } from './requests';
+import { apply, OwnWeakRef } from '../hook/realm';
 import { ownerOf } from '../symbol-field';
-import type { IoWork, Note } from './work';
+import type { Chain } from './chain';
+import { isClosed, type Resource } from './requests';
+import { Silence } from './silence';
+import type { GuessedWork, Note } from './work';
 
-const WORKER = 'a worker thread';
+export const WORKER = 'a worker thread';
 
-function owed(name: string, silence: Silence): IoWork {
-  return { kind: 'child', state: 'owed', name, silentFor: silence.length(), hasOwnClock: true };
+interface ChildHandle extends Resource {
+  /** A worker's. */
+  startThread?: (...args: unknown[]) => unknown;
+}
+
+export function alive(name: string, silence: Silence): GuessedWork {
+  const silentFor = silence.length();
+  return { kind: 'guessed', expecting: 'exit', name, silentFor, canPush: true, hasOwnClock: true };
 }
 
 /** A child process or a worker. Node closes its handle once it has exited. */
@@ -17,60 +24,45 @@ export class ChildNote implements Note {
   private readonly handle: WeakRef<Resource>;
   private readonly silence = new Silence();
   private endedPipes = 0;
+  private hasStarted = true;
 
   constructor(
-    handle: Resource,
-    readonly isWorker: boolean,
+    handle: ChildHandle,
+    private readonly isWorker: boolean,
     readonly chain: Chain,
   ) {
     this.handle = new OwnWeakRef(handle);
+    // A worker's constructor may throw after it has made the handle, which then stays open.
+    const { startThread } = handle;
+    if (!startThread) return;
+    this.hasStarted = false;
+    handle.startThread = (...args) => {
+      delete handle.startThread;
+      this.hasStarted = true;
+      return apply(startThread, handle, args);
+    };
+  }
+
+  isRunningWorker(): boolean {
+    return this.isWorker && this.hasStarted;
   }
 
   isOver(): boolean {
     return isClosed(this.handle.deref());
   }
 
-  read(): IoWork | undefined {
+  read(): GuessedWork | undefined {
     const handle = this.handle.deref();
-    if (!handle?.hasRef?.()) return undefined;
+    if (!this.hasStarted || !handle?.hasRef?.()) return undefined;
     // One whose output has ended is about to exit, which Node hears of a little later.
     const endedPipes = countEndedPipes(handle);
     if (endedPipes > this.endedPipes) this.silence.restart();
     this.endedPipes = endedPipes;
-    return owed(this.isWorker ? WORKER : 'a child process', this.silence);
+    return alive(this.isWorker ? WORKER : 'a child process', this.silence);
   }
 }
 
 function countEndedPipes(handle: Resource): number {
   const { stdout, stderr } = ownerOf<ChildProcess>(handle) ?? {};
   return [stdout, stderr].filter((pipe) => pipe?.readableEnded).length;
-}
-
-/** A pool leaves its workers unref'd, and refs a port for as long as it waits for a message. */
-export class PortNote implements Note {
-  private readonly port: WeakRef<Resource>;
-  private readonly silence = new Silence();
-
-  constructor(port: Resource) {
-    this.port = new OwnWeakRef(port);
-    this.silence.restartAtNextReading();
-  }
-
-  onCallback(): void {
-    this.silence.restartAtNextReading();
-  }
-
-  isOver(): boolean {
-    return isClosed(this.port.deref());
-  }
-
-  read(): IoWork | undefined {
-    return this.port.deref()?.hasRef?.() ? owed(WORKER, this.silence) : undefined;
-  }
-}
-
-/** Without a worker, both ends of every port are in this thread, and a message takes one turn. */
-export function withoutLocalPorts(notes: Note[]): Note[] {
-  const hasWorker = notes.some((note) => note instanceof ChildNote && note.isWorker);
-  return hasWorker ? notes : notes.filter((note) => !(note instanceof PortNote));
 }

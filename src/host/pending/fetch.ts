@@ -1,11 +1,11 @@
-// On its first connection `fetch` compiles WebAssembly, which no hook sees. But it does say on
-// diagnostics channels when it starts to connect, and when it is ready.
+// The one place that knows what undici, which is behind `fetch`, says on its diagnostics channels.
 import type { Channel } from 'node:diagnostics_channel';
 import type { Cancel } from '../../core';
-import { Silence } from './silence';
+import { unlessFaulty } from '../hook/faults';
 import { builtin } from '../modules';
 import { sharedByProcess } from '../shared';
-import type { IoWork } from './work';
+import { Silence } from './silence';
+import type { GuessedWork } from './work';
 
 /**
  * Kept for the life of the process. When Node 20 collects a channel, it later forgets the name, even
@@ -25,7 +25,10 @@ export class FetchConnections {
   /** A stack, so that a connection whose end is never announced ages at the bottom. */
   private newest?: Connecting;
 
-  watch(): Cancel {
+  /** `onSend` gets the socket of each request, which an earlier test file may have left in the pool. */
+  watch(onSend: (socket: unknown) => void): Cancel {
+    const onHeaders = (message: unknown): void =>
+      unlessFaulty(() => onSend((message as { socket?: unknown }).socket));
     const onStart = (): void => {
       this.newest = { silence: new Silence(), older: this.newest };
     };
@@ -36,6 +39,7 @@ export class FetchConnections {
       { channel: channelOf('beforeConnect'), listener: onStart },
       { channel: channelOf('connected'), listener: onEnd },
       { channel: channelOf('connectError'), listener: onEnd },
+      { channel: channelOf('sendHeaders'), listener: onHeaders },
     ];
     for (const { channel, listener } of subscriptions) channel?.subscribe(listener);
     return () => {
@@ -43,9 +47,16 @@ export class FetchConnections {
     };
   }
 
-  read(): IoWork[] {
+  /**
+   * On its first connection `fetch` compiles WebAssembly, which no hook sees. It is only a guess that
+   * this is under way, as a client that is destroyed meanwhile never says so.
+   */
+  read(): GuessedWork[] {
     if (!this.newest) return [];
     const silentFor = this.newest.silence.length();
-    return [{ kind: 'request', state: 'owed', name: 'a fetch', silentFor, hasOwnClock: false }];
+    const name = 'a fetch';
+    return [
+      { kind: 'guessed', expecting: 'more', name, silentFor, canPush: false, hasOwnClock: false },
+    ];
   }
 }

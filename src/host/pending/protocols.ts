@@ -1,34 +1,60 @@
-// The one place that knows what Node's HTTP clients keep on a socket. Byte counts can't tell a
-// reply from its first part, or from a control frame, but the protocol's own state can.
+// The one place that knows what Node's HTTP and TLS clients keep on a socket. Byte counts can't tell
+// a reply from its first part, or from a control frame, but the protocol's own state can.
+import type { Socket } from 'node:net';
+import type { Readable } from 'node:stream';
 import { symbolField } from '../symbol-field';
-
-interface Http2Session {
-  type: number;
-}
 
 const HTTP2_CLIENT = 1;
 
-export type Protocol =
-  /** A request has yet to get the end of its reply. */
-  | 'awaitingReply'
-  /** Whatever comes or goes is a control frame. */
-  | 'idleHttp2'
-  | 'unknown';
-
-/** Node 20 to 26 fail to import the symbol that they mean to use, and so use the key `undefined`. */
-function http2SessionOn(socket: object | undefined): Http2Session | undefined {
-  const byMistake = (socket as { undefined?: Http2Session } | undefined)?.undefined;
-  return symbolField<Http2Session>(socket, 'kBoundSession') ?? byMistake;
+interface Http2Session {
+  type: number;
+  connecting?: boolean;
 }
 
-export function protocolOn(socket: object | undefined, isRefed: boolean): Protocol {
-  const session = http2SessionOn(socket);
-  if (session) {
-    const streams = symbolField<{ streams?: Map<number, unknown> }>(session, 'state')?.streams;
-    return session.type === HTTP2_CLIENT && streams?.size ? 'awaitingReply' : 'idleHttp2';
-  }
-  // Both `http.Agent` and undici, which is behind `fetch`, unref a socket between two requests.
-  const request = (socket as { _httpMessage?: { method?: string } } | undefined)?._httpMessage;
-  const isHttpClient = !!(request?.method ?? symbolField(socket, 'parser'));
-  return isHttpClient && isRefed ? 'awaitingReply' : 'unknown';
+type Http2Stream = Readable & { closed: boolean };
+
+interface Http2State {
+  streams?: Map<number, Http2Stream>;
+}
+
+export interface ProtocolSocket extends Socket {
+  secureConnecting?: boolean;
+  _httpMessage?: { method?: string; res?: { complete: boolean } | null } | null;
+  /** Node 20 to 26 fail to import the symbol that they mean to use, and so use the key `undefined`. */
+  undefined?: Http2Session;
+}
+
+export type Exchange =
+  /** A request or a handshake has yet to get the end of its reply, and that is being read. */
+  | 'awaitingReply'
+  /** Every reply has ended, or waits for the program to read it. */
+  | 'over'
+  /** It speaks no protocol that is known here. */
+  | 'unknown';
+
+export function exchangeOn(socket: ProtocolSocket, isRefed: boolean): Exchange {
+  if (socket.secureConnecting) return 'awaitingReply';
+  const session = symbolField<Http2Session>(socket, 'kBoundSession') ?? socket.undefined;
+  if (session) return isAwaitingHttp2(session) ? 'awaitingReply' : 'over';
+
+  const request = socket._httpMessage;
+  if (request?.method && request.res?.complete) return 'over';
+  // One that the program has unref'd is no more awaited than any other socket.
+  if (request?.method) return isRefed ? 'awaitingReply' : 'unknown';
+  // undici unrefs a socket between two requests.
+  const undiciParser = symbolField<{ paused?: boolean }>(socket, 'parser');
+  if (undiciParser) return isRefed && !undiciParser.paused ? 'awaitingReply' : 'over';
+  const isInAgentsPool = socket.listenerCount('agentRemove') > 0;
+  return isInAgentsPool ? 'over' : 'unknown';
+}
+
+function isAwaitingHttp2(session: Http2Session): boolean {
+  if (session.type !== HTTP2_CLIENT) return false;
+  const streams = symbolField<Http2State>(session, 'state')?.streams?.values() ?? [];
+  return !!session.connecting || [...streams].some((stream) => !stream.closed && !isUnread(stream));
+}
+
+function isUnread(stream: Readable): boolean {
+  const hasReader = stream.readableFlowing === true || stream.listenerCount('readable') > 0;
+  return stream.readableLength > 0 && !hasReader;
 }

@@ -1,21 +1,23 @@
 // Notes each resource as it starts and calls back, and reads the notes for a wait.
 import type { Cancel } from '../../core';
-import { ChildNote, PortNote, withoutLocalPorts } from './children';
 import { unlessFaulty } from '../hook/faults';
-import { FetchConnections } from './fetch';
-import { Chain } from './silence';
 import { hook, runningResource, type Observer } from '../hook/hook';
+import { OwnMap } from '../hook/realm';
 import { builtin } from '../modules';
 import { scheduling } from '../real-timers';
-import { OwnMap } from '../hook/realm';
+import { Chain } from './chain';
+import { ChildNote } from './children';
+import { FetchConnections } from './fetch';
+import { Immediates } from './immediates';
+import { PortNote, withoutLocalPorts } from './ports';
 import { noteRequest } from './requests';
-import { isNative, notePipeConnect, noteSocket, openSockets, socketReadBy } from './sockets';
-import { SocketNote, type SocketHandle } from './sockets';
-import { Immediates, isFromEarlierFile, isFromTestFile, isTimer, noteTimer } from './timers';
-import type { NodeTimer } from './timers';
+import { isNative, noteConnect, noteSocket, openSockets, socketReadBy } from './sockets';
+import { SocketNote, type NodeSocket, type SocketHandle } from './sockets';
+import { isFromEarlierFile, isFromTestFile, isTimer, noteTimer, type NodeTimer } from './timers';
 import type { Note, Work } from './work';
 
 const AsyncResource = builtin('async_hooks')?.AsyncResource;
+const runningId = builtin('async_hooks')?.executionAsyncId;
 const isPromise = builtin('util')?.types.isPromise;
 
 /** Notes that are over are swept out whenever their number has doubled, but not below this. */
@@ -55,7 +57,7 @@ export class Recorder implements Observer {
     unlessFaulty(() => {
       for (const handle of openSockets()) this.noteOpen(handle, (note) => note.inherit());
     });
-    const stops = [hook.observe(this), this.fetches.watch()];
+    const stops = [hook.observe(this), this.fetches.watch((socket) => this.onFetch(socket))];
     return () => stops.forEach((stop) => stop());
   }
 
@@ -67,6 +69,20 @@ export class Recorder implements Observer {
   /** The work that is pending at this moment. */
   read(): Work[] {
     return [...this.immediates.read(), ...this.readNotes(), ...this.fetches.read()];
+  }
+
+  /** Gives what to call once the attempt has settled. */
+  beginAttempt(): Cancel {
+    const ends: Cancel[] = [];
+    this.notes.forEach((note) => note instanceof SocketNote && ends.push(note.beginAttempt()));
+    return () => ends.forEach((end) => end());
+  }
+
+  private onFetch(socket: unknown): void {
+    const handle = (socket as NodeSocket | undefined)?._handle;
+    if (isNative(handle) && !this.notes.has(handle.getAsyncId())) {
+      this.noteOpen(handle, (note) => note.inherit());
+    }
   }
 
   private readNotes(): Work[] {
@@ -86,7 +102,7 @@ export class Recorder implements Observer {
       return this.immediates.add(asyncId, resource as NodeTimer, this.chain);
     }
     if (this.notes.size > this.sweepAt) this.sweep();
-    const note = this.note(resource, type, triggerId);
+    const note = this.note(resource, type, asyncId, triggerId);
     if (note) this.notes.set(asyncId, note);
   }
 
@@ -117,14 +133,19 @@ export class Recorder implements Observer {
     this.chain = chain;
   }
 
-  private note(resource: object, type: string, triggerId: number): Note | undefined {
+  private note(
+    resource: object,
+    type: string,
+    asyncId: number,
+    triggerId: number,
+  ): Note | undefined {
     switch (type) {
       case 'Timeout':
         return noteTimer(resource as NodeTimer, this.chain ?? new Chain());
       case 'TCPWRAP':
       case 'PIPEWRAP':
       case 'TLSWRAP':
-        if (!('handle' in resource)) return noteSocket(resource as SocketHandle);
+        if (!('handle' in resource)) return this.noteNewSocket(resource as SocketHandle, asyncId);
         // An HTTP agent announces a socket anew, in a wrapper, each time it reuses it.
         this.noteOpen(resource.handle as SocketHandle, (note) => note.onCallback());
         return undefined;
@@ -132,14 +153,25 @@ export class Recorder implements Observer {
       case 'WORKER':
         return new ChildNote(resource, type === 'WORKER', this.chain ?? new Chain());
       case 'MESSAGEPORT':
-        return new PortNote(resource);
+        // Node unpacks a message outside any callback.
+        return new PortNote(resource, this.notes.get(asyncId - 1), runningId?.() === 0);
+      case 'TCPCONNECTWRAP':
       case 'PIPECONNECTWRAP': {
         const socket = this.notes.get(triggerId);
-        return socket instanceof SocketNote ? notePipeConnect(resource, socket) : undefined;
+        return socket instanceof SocketNote ? noteConnect(resource, socket) : undefined;
       }
       default:
         return noteRequest(resource, type, this.chain ?? new Chain());
     }
+  }
+
+  /** Node makes a child's pipes right after the child, in order. */
+  private noteNewSocket(handle: SocketHandle, asyncId: number): SocketNote {
+    const note = noteSocket(handle);
+    const previous = this.notes.get(asyncId - 1);
+    if (previous instanceof ChildNote) note.belongToChild();
+    else if (previous instanceof SocketNote) note.follow(previous);
+    return note;
   }
 
   /** Notes a socket that is already open, and those under its TLS. */

@@ -1,10 +1,12 @@
 // The one place that knows Node's requests.
-import { collectGarbageSoon } from './collector';
-import { Silence, type Chain } from './silence';
-import { builtin } from '../modules';
+import type { Transform } from 'node:stream';
 import { apply, isArray, OwnMap, OwnWeakRef } from '../hook/realm';
+import { builtin } from '../modules';
 import { ownerOf } from '../symbol-field';
-import type { IoWork, Note } from './work';
+import type { Chain } from './chain';
+import { collectGarbageSoon } from './collector';
+import { Silence } from './silence';
+import type { GuessedWork, KnownWork, Note } from './work';
 
 type Run = (...args: unknown[]) => unknown;
 
@@ -13,12 +15,14 @@ export interface Resource {
   hasRef?(): boolean;
   /** A zlib stream's input, while it is in the thread pool. */
   buffer?: unknown;
+  /** A file request's callback. */
+  oncomplete?: unknown;
   /** Starts a crypto job. */
   run?: Run;
 }
 
 /** A file request that is this slow is worth a garbage collection, to see if it was ever sent. */
-const DOUBT_AFTER_MS = 50;
+const COLLECT_AFTER_MS = 50;
 
 const NAMES: [type: RegExp, name: string][] = [
   [/^(FSREQ|FILEHANDLECLOSEREQ)/, 'a file request'],
@@ -28,7 +32,7 @@ const NAMES: [type: RegExp, name: string][] = [
   [/^HTTP2(PING|SETTINGS)$/, 'an HTTP/2 control frame'],
 ];
 
-/** Each of Node's own types of resource, with a name if it owes a result. Any other is an addon's. */
+/** Each of Node's own types of resource, with a name if it is a request. Any other is an addon's. */
 const NODE_TYPES = new OwnMap(
   Object.keys(Reflect.get(builtin('async_hooks') ?? {}, 'asyncWrapProviders') ?? {}).map((type) => [
     type,
@@ -41,7 +45,7 @@ export function isClosed(handle: Pick<Resource, 'getAsyncId'> | undefined): bool
   return !handle || handle.getAsyncId?.() === -1;
 }
 
-/** Gives `undefined` for a resource from which no result is owed, such as a listener. */
+/** Gives `undefined` for a resource that is no request, such as a listener. */
 export function noteRequest(resource: Resource, type: string, chain: Chain): Note | undefined {
   // An addon's resource is any object, whose methods are not ours to call.
   if (!NODE_TYPES.has(type)) return new RequestNote(resource, type, chain);
@@ -61,9 +65,9 @@ function endIfSynchronous(job: Resource, run: Run, note: RequestNote): void {
   };
 }
 
-function owed(type: string, silence: Silence): IoWork {
+function known(type: string, silence: Silence): KnownWork {
   const name = NODE_TYPES.get(type) ?? `a ${type.split(/[:.]/)[0]} request`;
-  return { kind: 'request', state: 'owed', name, silentFor: silence.length(), hasOwnClock: false };
+  return { kind: 'known', name, silentFor: silence.length(), canPush: false, hasOwnClock: false };
 }
 
 /** Work that calls back once. */
@@ -71,7 +75,7 @@ class RequestNote implements Note {
   private readonly request: WeakRef<Resource>;
   private readonly silence = new Silence();
   private hasCalledBack = false;
-  private isDoubted = false;
+  private hasCollected = false;
 
   constructor(
     request: Resource,
@@ -91,14 +95,26 @@ class RequestNote implements Note {
     return NODE_TYPES.has(this.type) ? isClosed(request) : !request;
   }
 
-  read(): IoWork {
-    const work = owed(this.type, this.silence);
-    if (this.type === 'FSREQCALLBACK' && work.silentFor > DOUBT_AFTER_MS && !this.isDoubted) {
-      this.isDoubted = true;
+  read(): KnownWork | GuessedWork {
+    const work = known(this.type, this.silence);
+    const expecting = this.guess();
+    if (expecting) return { ...work, kind: 'guessed', expecting };
+    if (this.type === 'FSREQCALLBACK' && work.silentFor > COLLECT_AFTER_MS && !this.hasCollected) {
+      this.hasCollected = true;
       collectGarbageSoon();
     }
+    return work;
+  }
+
+  /** Gives `undefined` where it is known that the request will call back. */
+  private guess(): GuessedWork['expecting'] | undefined {
     // An addon's resource may be a listener.
-    return NODE_TYPES.has(this.type) ? work : { ...work, doubt: 'mayNeverAnswer' };
+    if (!NODE_TYPES.has(this.type)) return 'reply';
+    // A session that is destroyed drops it.
+    if (this.type === 'HTTP2SETTINGS') return 'more';
+    // Node reads a file's blob in C++, by a request that has no callback and is kept for reuse.
+    const isBlobRead = this.type === 'FSREQCALLBACK' && !this.request.deref()?.oncomplete;
+    return isBlobRead ? 'tail' : undefined;
   }
 }
 
@@ -123,10 +139,16 @@ class ZlibNote implements Note {
     return isClosed(this.handle.deref());
   }
 
-  read(): IoWork | undefined {
+  read(): KnownWork | undefined {
     const handle = this.handle.deref();
-    // After an error, Node destroys the stream but leaves the input in place.
-    const isBusy = handle?.buffer && !ownerOf<{ destroyed: boolean }>(handle)?.destroyed;
-    return isBusy ? owed('ZLIB', this.silence) : undefined;
+    const stream = handle?.buffer ? ownerOf<Transform>(handle) : undefined;
+    // The input stays in place after an error, and while the output waits for a reader.
+    if (!stream || stream.destroyed || isWaitingForReader(stream)) return undefined;
+    return known('ZLIB', this.silence);
   }
+}
+
+/** Node then puts a `_read` of its own on the stream, which carries on with the input. */
+function isWaitingForReader(stream: Transform): boolean {
+  return stream._read !== (Object.getPrototypeOf(stream) as Transform)._read;
 }

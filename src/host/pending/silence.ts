@@ -1,4 +1,4 @@
-// The only writer of how long work has held a fake clock. Times are in real ms.
+// For how long work has been silent, in real ms.
 import { now } from '../real-timers';
 import { shared } from '../shared';
 
@@ -13,7 +13,7 @@ function timeWithoutStalls(): number {
   return now() - stalls.total;
 }
 
-/** The time since the last sign of life of a request, a socket or a child. */
+/** The time since a request, a socket or a child started, or had traffic. */
 export class Silence {
   /** Unset while the work is idle, as its next start is seen only when a wait reads it. */
   private since: number | undefined = timeWithoutStalls();
@@ -26,35 +26,16 @@ export class Silence {
     this.since = undefined;
   }
 
+  copy(): Silence {
+    const copy = new Silence();
+    copy.since = this.since;
+    return copy;
+  }
+
   length(): number {
     const time = timeWithoutStalls();
-    // A sign of life at the end of a stall is noted before that stall is discounted.
+    // Traffic at the end of a stall is noted before that stall is discounted.
     this.since = Math.min(this.since ?? time, time);
     return time - this.since;
-  }
-}
-
-/** Timers, immediates and requests, each of which was started by the one before. */
-export class Chain {
-  private held = 0;
-  private hasRunOut = false;
-
-  /** For how long its timers and immediates have held the clock. */
-  get heldFor(): number {
-    return this.held;
-  }
-
-  /** Whether it had used up its limit when it was last charged. */
-  get isEndless(): boolean {
-    return this.hasRunOut;
-  }
-
-  /** A chain pays once, however many of its timers are pending. */
-  static charge(chains: readonly Chain[], ms: number, limit: number): void {
-    if (chains.length === 0) return;
-    for (const chain of new Set(chains)) {
-      chain.held += ms;
-      chain.hasRunOut = chain.held >= limit;
-    }
   }
 }

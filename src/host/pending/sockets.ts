@@ -1,11 +1,12 @@
 // The one place that knows the inside of Node's sockets and pipes.
-import { Silence } from './silence';
-import { nodeGlobal } from '../modules';
-import { protocolOn } from './protocols';
+import { ignore, type Cancel } from '../../core';
 import { OwnWeakMap, OwnWeakRef } from '../hook/realm';
-import { isClosed } from './requests';
+import { nodeGlobal } from '../modules';
 import { ownerOf } from '../symbol-field';
-import type { IoWork, Note } from './work';
+import { exchangeOn, type ProtocolSocket } from './protocols';
+import { isClosed } from './requests';
+import { Traffic } from './traffic';
+import type { GuessedWork, KnownWork, Note } from './work';
 
 interface Address {
   address?: string;
@@ -16,6 +17,9 @@ export interface SocketHandle {
   bytesRead: number;
   bytesWritten: number;
   fd: number;
+  /** False while the program has paused it, or leaves what it has read unread. */
+  reading?: boolean;
+  writeQueueSize?: number;
   getAsyncId(): number;
   hasRef?(): boolean;
   /** The stream under a TLS stream: a socket, more TLS, or a stream written in JavaScript. */
@@ -24,7 +28,7 @@ export interface SocketHandle {
   getpeername?(out: Address): number;
 }
 
-interface NodeSocket {
+export interface NodeSocket {
   _handle?: SocketHandle;
   connecting?: boolean;
   readyState?: string;
@@ -65,12 +69,16 @@ export function openSockets(): SocketHandle[] {
   );
 }
 
-/** A request to connect a Unix socket. Nothing else remembers the path. */
-export function notePipeConnect(request: Address, socket: SocketNote): Note {
+/** A request to connect. Nothing else remembers the path of a Unix socket. */
+export function noteConnect(request: Address, socket: SocketNote): Note {
   const held = new OwnWeakRef(request);
+  let hasCalledBack = false;
   return {
-    onCallback: () => socket.connectedTo(held.deref()?.address),
-    isOver: () => !held.deref(),
+    onCallback() {
+      hasCalledBack = true;
+      socket.onConnected(held.deref()?.address);
+    },
+    isOver: () => hasCalledBack || !held.deref(),
     read: () => undefined,
   };
 }
@@ -85,16 +93,15 @@ function format({ address, port }: Address): string {
  */
 export class SocketNote implements Note {
   private readonly handle: WeakRef<SocketHandle>;
-  private readonly silence = new Silence();
-  private bytesRead = 0;
-  private bytesWritten = 0;
-  private writtenAtLastRead = 0;
-  /** Nothing was written between the last two reads, so the other end is sending a stream. */
-  private wasLastReadUnasked = false;
-  /** Then it also carries session tickets and the like, which are no stream. */
+  private readonly traffic = new Traffic();
+  /** Then the TLS stream speaks for it. */
   private isUnderTls = false;
   /** It may be an earlier test file's, so it counts only once it writes. */
   private isInherited = false;
+  /** For the output of a child, its input, which gets its replies here. */
+  private input?: SocketNote;
+  private isInput = false;
+  private hasOutput = false;
   private path?: string;
   /** Cached, as they never change once known. */
   private ends?: Ends;
@@ -109,6 +116,8 @@ export class SocketNote implements Note {
   static pair(sockets: SocketNote[]): void {
     const unpaired = new Map<string, SocketNote[]>();
     for (const socket of sockets) {
+      const parent = socket.parent();
+      if (parent) parent.isUnderTls = true;
       const ends = socket.peer ? undefined : socket.findEnds();
       if (!ends) continue;
       const peer = unpaired.get(`${ends.remote} ${ends.local}`)?.shift();
@@ -125,23 +134,36 @@ export class SocketNote implements Note {
   /** Says that it was open before the import. */
   inherit(): void {
     this.countBytes();
-    this.writtenAtLastRead = this.bytesWritten;
-    this.wasLastReadUnasked = false;
+    this.traffic.forget();
     this.isInherited = true;
   }
 
-  connectedTo(path: string | undefined): void {
-    const socket = this.bottom();
-    if (socket) socket.path = path;
+  /** Says that it is the first pipe to a child, and so is taken for its input. */
+  belongToChild(): void {
+    this.isInput = true;
   }
 
-  /** Called before a read is handled, so whatever was written so far came first. */
+  /** Says that it was made right after `previous`, and so is of the same child, if that is of one. */
+  follow(previous: SocketNote): void {
+    this.input = previous.isInput ? previous : previous.input;
+    if (this.input) this.input.hasOutput = true;
+  }
+
+  onConnected(path: string | undefined): void {
+    this.traffic.silence.restart();
+    const socket = this.bottom();
+    if (socket && !socket.handle.deref()?.getpeername) socket.path = path;
+  }
+
   onCallback(): void {
     this.countBytes();
-    const parent = this.parent();
-    if (!parent) return;
-    parent.isUnderTls = true;
-    parent.onCallback();
+    this.parent()?.onCallback();
+  }
+
+  beginAttempt(): Cancel {
+    if (this.peer) return ignore;
+    this.countBytes();
+    return this.traffic.beginAttempt();
   }
 
   /** A handle that is reused takes a new id. */
@@ -149,7 +171,7 @@ export class SocketNote implements Note {
     return this.isClosed() || this.handle.deref()?.getAsyncId() !== asyncId;
   }
 
-  read(): IoWork | undefined {
+  read(): KnownWork | GuessedWork | undefined {
     const socket = this.bottom();
     const handle = socket?.handle.deref();
     // The standard streams get no replies.
@@ -157,33 +179,43 @@ export class SocketNote implements Note {
     this.countBytes();
     if (socket.peer) return socket === this ? this.inTransitTo(socket.peer) : undefined;
     if (!socket.ends && ownerOf<NodeSocket>(handle)?.connecting) {
-      return this.work('owed', 'a new connection');
+      return this.known('a new connection');
     }
-    if (this.isInherited) return undefined;
-    return { ...this.work('owed', socket.name()), hasOwnClock: true, ...this.exchange(handle) };
+    return this.isInherited || this.isUnderTls ? undefined : this.toOtherProcess(socket, handle);
   }
 
-  /** Of a connection to another process, whose bottom layer is `handle`. */
-  private exchange(handle: SocketHandle): Pick<IoWork, 'state' | 'doubt'> {
+  /** `socket` is its bottom layer, and `handle` is that of `socket`. */
+  private toOtherProcess(
+    socket: SocketNote,
+    handle: SocketHandle,
+  ): KnownWork | GuessedWork | undefined {
+    const top = this.handle.deref() ?? handle;
+    const owner = ownerOf<ProtocolSocket>(top);
+    if (!owner) return undefined;
     const isRefed = !!handle.hasRef?.();
-    const protocol = protocolOn(ownerOf(this.handle.deref() ?? handle), isRefed);
-    if (protocol === 'awaitingReply') return { state: 'owed' };
-    const hasWrittenLast = this.bytesWritten > this.writtenAtLastRead;
-    const isStreaming = isRefed && this.wasLastReadUnasked && !this.isUnderTls;
-    if (protocol === 'unknown' && (hasWrittenLast || isStreaming)) {
-      return { state: 'owed', doubt: hasWrittenLast ? 'mayNeverAnswer' : 'mayHaveEnded' };
-    }
-    return { state: isRefed ? 'listening' : 'idle' };
+    const work = { ...this.known(socket.name()), canPush: isRefed, hasOwnClock: true };
+    const isDeaf = !this.hasOutput && (top.reading === false || owner.readableEnded);
+    const exchange = isDeaf && !handle.writeQueueSize ? 'over' : exchangeOn(owner, isRefed);
+    if (exchange === 'awaitingReply') return work;
+
+    let expecting: GuessedWork['expecting'] =
+      exchange === 'over' ? 'nothing' : this.traffic.expecting();
+    // To unref a stream is to say that it is not to be waited for.
+    if (expecting === 'more' && !isRefed) expecting = 'nothing';
+    return { ...work, kind: 'guessed', expecting, canPush: isRefed || expecting === 'reply' };
   }
 
-  private inTransitTo(peer: SocketNote): IoWork | undefined {
-    if (this.isInherited || peer.isClosed()) return undefined;
+  private inTransitTo(peer: SocketNote): KnownWork | undefined {
+    if (this.isInherited || peer.isClosed() || peer.handle.deref()?.reading === false)
+      return undefined;
     peer.countBytes();
-    return this.bytesWritten > peer.bytesRead ? this.work('owed', this.name()) : undefined;
+    const isInTransit = this.traffic.bytesWritten > peer.traffic.bytesRead;
+    return isInTransit ? this.known(this.name()) : undefined;
   }
 
-  private work(state: IoWork['state'], name: string): IoWork {
-    return { kind: 'socket', state, name, silentFor: this.silence.length(), hasOwnClock: false };
+  private known(name: string): KnownWork {
+    const silentFor = this.traffic.silence.length();
+    return { kind: 'known', name, silentFor, canPush: true, hasOwnClock: false };
   }
 
   private name(): string {
@@ -193,17 +225,13 @@ export class SocketNote implements Note {
   private countBytes(): void {
     const handle = this.handle.deref();
     if (!handle) return;
-    const { bytesRead, bytesWritten } = handle;
-    const hasRead = bytesRead !== this.bytesRead;
-    const hasWritten = bytesWritten !== this.bytesWritten;
-    if (hasRead) {
-      this.wasLastReadUnasked = bytesWritten === this.writtenAtLastRead;
-      this.writtenAtLastRead = bytesWritten;
-    }
-    if (hasWritten) this.isInherited = false;
-    if (hasRead || hasWritten) this.silence.restart();
-    this.bytesRead = bytesRead;
-    this.bytesWritten = bytesWritten;
+    const { traffic, input } = this;
+    const { bytesRead, bytesWritten } = traffic;
+    traffic.count(handle);
+    if (traffic.bytesWritten !== bytesWritten) this.isInherited = false;
+    if (!input || traffic.bytesRead === bytesRead) return;
+    input.countBytes();
+    if (input.traffic.expecting() === 'reply') input.traffic.forget();
   }
 
   private isClosed(): boolean {

@@ -1,55 +1,95 @@
-// The left half of the table in docs/fake-timers.md: which row a piece of work belongs to. Pure.
-import type { Work } from './work';
+// The one rule for what a piece of work counts as, and how patient each of its users is. Pure.
+// docs/fake-timers.md has the same table in words. Times are in real ms.
+import type { GuessedWork, Work } from './work';
 
-const ROWS = ['running', 'owed', 'listening', 'quiet'] as const;
-export type ProcessState = (typeof ROWS)[number];
+/** From the busiest. `listening` work is not pending, but may still push something. */
+const STATUSES = ['running', 'pending', 'listening', 'idle'] as const;
+export type Status = (typeof STATUSES)[number];
 
-/** The least real time for which a piece of work may hold the fake clock. */
-export const LEAST_HOLD_MS = 1000;
+/** How long a connection stays pending after a read, for the rest of a reply or for a greeting. */
+export const TAIL_MS = 100;
+/** The least time for which any other work stays pending. */
+export const LEAST_PATIENCE_MS = 1000;
 
-/** What one piece of work counts as, given that none holds the clock for more than `limit` ms. */
-export function rowOf(work: Work, limit: number): ProcessState {
-  if (work.state === 'idle') return 'quiet';
+/** The limits at which work stops being pending. */
+export interface Patience {
+  /** The silence of known work, whose end may have gone unseen. */
+  readonly known: number;
+  /** The silence of guessed work, by what it is expecting. */
+  readonly guessed: Readonly<Record<GuessedWork['expecting'], number>>;
+  /** The time for which a chain has been waited for, while it is running, and while on a timer. */
+  readonly chain: { readonly running: number; readonly scheduled: number };
+  /** How far off a real timer is. */
+  readonly timerDueIn: number;
+}
+
+export function statusOf(work: Work, patience: Patience): Status {
   if (work.kind === 'timer') {
-    return work.chain.heldFor >= limit || (work.dueIn ?? 0) > limit ? 'quiet' : work.state;
+    if (work.state === 'background') return 'idle';
+    if (work.chain.waitedFor >= patience.chain[work.state]) return 'idle';
+    if (work.state === 'running') return 'running';
+    return (work.dueIn ?? 0) <= patience.timerDueIn ? 'pending' : 'idle';
   }
-  if (work.silentFor < limit) return work.state;
-  // A request that is overdue may never call back. A socket or a child can still send something.
-  return work.kind === 'request' ? 'quiet' : 'listening';
+  const limit = work.kind === 'known' ? patience.known : patience.guessed[work.expecting];
+  if (work.silentFor < limit) return 'pending';
+  return work.canPush ? 'listening' : 'idle';
 }
 
-export function firstRow(pending: readonly Work[], limit: number): ProcessState {
-  const rows = pending.map((work) => rowOf(work, limit));
-  return ROWS.find((row) => rows.includes(row)) ?? 'quiet';
+/** Whether nothing is expected of it, however patient a wait may be. */
+export function isInBackground(work: Work): boolean {
+  if (work.kind === 'timer') return work.state === 'background';
+  if (work.kind === 'known' || work.canPush) return false;
+  return work.expecting === 'nothing' || (work.expecting === 'tail' && work.silentFor >= TAIL_MS);
 }
 
-/** Whether it keeps the process from being idle, for a wait that is `age` real ms old. */
-export function keepsBusy(work: Work, age: number): boolean {
-  if (work.state !== 'owed') return work.state === 'running';
-  // A timer that is due runs within a turn of the event loop.
-  if (work.kind === 'timer') return false;
-  if (work.doubt === 'mayHaveEnded') return work.silentFor < LEAST_HOLD_MS;
-  if (work.doubt === 'mayNeverAnswer') return work.silentFor - age < LEAST_HOLD_MS;
-  return true;
+export function busiest(statuses: readonly Status[]): Status {
+  return STATUSES.find((status) => statuses.includes(status)) ?? 'idle';
 }
 
-/** A wait whose fake time is spent. Times are in real ms. */
-export interface SpentWait {
-  readonly age: number;
-  readonly timeLeft: number;
-  readonly holdLimit: number;
-  /** Whether it minds what may come unasked. */
-  readonly listens: boolean;
+export function isAtLeast(status: Status, least: Status): boolean {
+  return STATUSES.indexOf(status) <= STATUSES.indexOf(least);
 }
 
-/** Whether the wait should go on for the sake of this work. */
-export function mayEndInTime(work: Work, wait: SpentWait): boolean {
-  const row = rowOf(work, wait.holdLimit);
-  if (work.kind === 'timer') {
-    return work.state === 'owed' ? (work.dueIn ?? 0) <= wait.timeLeft : row === 'running';
-  }
-  if (row === 'owed' || (row === 'listening' && wait.listens)) return true;
-  // A slow reply that was owed during this wait may still come. A child may well be a server.
-  const wasOwed = work.state === 'owed' && work.silentFor - wait.age < wait.holdLimit;
-  return wasOwed && work.kind !== 'child';
+/** The same `limit` for everything: that of the fake clock, and of a wait that has passed. */
+export function patienceUpTo(limit: number): Patience {
+  return {
+    known: limit,
+    guessed: { reply: limit, more: limit, exit: limit, tail: TAIL_MS, nothing: 0 },
+    chain: { running: limit, scheduled: limit },
+    timerDueIn: limit,
+  };
+}
+
+/**
+ * That of a wait whose fake time is spent, `age` after it began. What was pending at any time since
+ * may still come, but for the exit of a child, which may well be a server.
+ */
+export function patienceToGiveUp(limit: number, age: number, timeLeft: number): Patience {
+  const longer = limit + age;
+  return {
+    known: longer,
+    guessed: { reply: longer, more: longer, exit: limit, tail: TAIL_MS, nothing: 0 },
+    chain: { running: limit, scheduled: Infinity },
+    timerDueIn: timeLeft,
+  };
+}
+
+/**
+ * That of `waitForIdle`, `age` after it began. Without `maxSilence`, it takes a request that was a
+ * second old by then for one that needs no reply, as to a log server.
+ */
+export function patienceToBeIdle(age: number, maxSilence: number | undefined): Patience {
+  return {
+    known: Infinity,
+    guessed: {
+      reply: maxSilence ?? LEAST_PATIENCE_MS + age,
+      more: maxSilence ?? LEAST_PATIENCE_MS,
+      exit: maxSilence ?? Infinity,
+      tail: Math.min(TAIL_MS, maxSilence ?? Infinity),
+      nothing: 0,
+    },
+    chain: { running: Infinity, scheduled: Infinity },
+    // One that is due runs within a turn of the event loop.
+    timerDueIn: -Infinity,
+  };
 }

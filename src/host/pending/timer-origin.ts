@@ -2,7 +2,7 @@
 import { callersOfNode, callStack, isDomFrame, isRunnerFrame } from '../hook/call-stack';
 import { contains, OwnSet, sourceOf } from '../hook/realm';
 
-export type Origin = 'runner' | 'jsdomInterval' | 'program';
+export type Origin = 'runner' | 'intervalStart' | 'intervalRepeat' | 'program';
 
 /** Deep enough to get past this package's, Node's and jsdom's frames. */
 const FRAMES = 20;
@@ -18,15 +18,15 @@ export function originOf(callback: unknown): Origin {
   const callers = callersOfNode(callStack(FRAMES));
   const setter = callers.find((frame) => !isDomFrame(frame));
   const inJsdom = setter ? callers.slice(0, callers.indexOf(setter)) : callers;
-  if (inJsdom.some(isJsdomInterval)) return 'jsdomInterval';
+  // jsdom builds an interval from timers, each set by the `task` of the one before.
+  if (inJsdom.some((frame) => frame.getFunctionName() === 'task')) return 'intervalRepeat';
+  if (inJsdom.some(isSetInterval)) return 'intervalStart';
   if (setter && isRunnerFrame(setter)) return 'runner';
   // jsdom gives Node the same callback for everybody's timers.
   if (inJsdom.length === 0) programCallbacks.add(source);
   return 'program';
 }
 
-/** jsdom builds an interval from timers, each set by the `task` of the one before. */
-function isJsdomInterval(frame: NodeJS.CallSite): boolean {
-  const name = frame.getFunctionName() ?? '';
-  return name === 'task' || contains(name, 'setInterval');
+function isSetInterval(frame: NodeJS.CallSite): boolean {
+  return contains(frame.getFunctionName() ?? '', 'setInterval');
 }

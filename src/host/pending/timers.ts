@@ -1,16 +1,21 @@
-// The one place that knows the inside of Node's timers and immediates.
-import { Chain } from './silence';
-import { nodeGlobal } from '../modules';
-import { now } from '../real-timers';
+// The one place that knows the inside of Node's timers.
+import { runningResource } from '../hook/hook';
 import { OwnWeakRef } from '../hook/realm';
+import { nodeGlobal } from '../modules';
+import { nodeTimerTime } from '../real-timers';
+import type { Chain } from './chain';
 import { noteRunnerTimer } from './runner-timers';
-import { originOf } from './timer-origin';
-import { currentSetter, type Setter } from './timer-setter';
+import { originOf, type Origin } from './timer-origin';
+import { findSetterIfTracing, type Setter } from './timer-setter';
 import type { Note, TimerWork } from './work';
+
+/** undici puts a request behind an unref'd 0 ms timer. A chain of this many is meant to go unawaited. */
+const MOST_UNREFD_TIMERS = 100;
 
 export interface NodeTimer {
   _destroyed: boolean;
   _idleTimeout?: number;
+  _idleStart?: number;
   _repeat?: number | null;
   _onTimeout?: unknown;
   _onImmediate?: unknown;
@@ -36,31 +41,38 @@ export function isFromEarlierFile(timer: NodeTimer): boolean {
 
 /** Gives `undefined` for a timer of the test runner's. */
 export function noteTimer(timer: NodeTimer, chain: Chain): Note | undefined {
-  const delay = timer._idleTimeout ?? 0;
-  const origin = delay > 1 && !timer._repeat ? originOf(timer._onTimeout) : 'program';
-  if (origin === 'runner') {
+  if (timer._repeat) return new TimerNote(timer, chain, 'intervalStart');
+  const isZero = (timer._idleTimeout ?? 0) <= 1;
+  // Of a 0 ms timer it matters only if it repeats an interval, which is done from inside a timer.
+  const origin = !isZero || isTimer(runningResource()) ? originOf(timer._onTimeout) : 'program';
+  if (origin === 'runner' && !isZero) {
     noteRunnerTimer(timer);
     return undefined;
   }
-  return new TimerNote(timer, chain, origin === 'jsdomInterval' || !!timer._repeat);
+  return new TimerNote(timer, chain, origin);
 }
 
 class TimerNote implements Note {
   private readonly timer: WeakRef<NodeTimer>;
-  private readonly delay: number;
-  private readonly dueAt: number;
   private readonly setter?: Setter;
+  /** Replaced when `refresh()` has moved the timer. */
+  private start?: { readonly at: number };
+  /** Set once a wait has met it as an unref'd 0 ms timer. */
+  private placeAmongUnrefd?: number;
 
   constructor(
     timer: NodeTimer,
     readonly chain: Chain,
-    private readonly isInterval: boolean,
+    private origin: Origin,
   ) {
     this.timer = new OwnWeakRef(timer);
-    this.delay = timer._idleTimeout ?? 0;
-    if (this.delay <= 1) this.setter = currentSetter();
-    // Node rounds the start down to a whole millisecond.
-    this.dueAt = now() + this.delay - 1;
+    if ((timer._idleTimeout ?? 0) > 1) return;
+    chain.onLinkSet();
+    this.setter = findSetterIfTracing();
+  }
+
+  onCallback(): void {
+    if (this.timer.deref()?._repeat) this.origin = 'intervalRepeat';
   }
 
   isOver(): boolean {
@@ -68,68 +80,44 @@ class TimerNote implements Note {
   }
 
   read(): TimerWork | undefined {
-    if (this.isInterval) return undefined;
-    const { chain } = this;
-    const delay = this.timer.deref()?._idleTimeout ?? this.delay;
-    const isRefed = this.timer.deref()?.hasRef();
-    if (delay <= 1) return isRefed ? { ...running(this, chain), setter: this.setter } : undefined;
+    const timer = this.timer.deref();
+    if (!timer || this.origin === 'intervalRepeat') return undefined;
+    const { chain, setter } = this;
+    const delay = timer._idleTimeout ?? 0;
+    // The first tick of an interval counts too, as RxJS makes each `delay(0)` from one.
+    if (delay <= 1) {
+      return timer.hasRef() || this.isEarlyInChain() ? running(this, chain, { setter }) : undefined;
+    }
+    if (this.origin === 'intervalStart') return undefined;
+    const at = timer._idleStart ?? 0;
+    if (this.start?.at !== at) this.start = { at };
     return {
       kind: 'timer',
-      state: isRefed ? 'owed' : 'idle',
+      state: timer.hasRef() ? 'scheduled' : 'background',
       name: `a real timer of ${delay} ms`,
       chain,
-      dueIn: this.dueAt - now(),
-      identity: this,
+      // Node rounds its times down to a whole millisecond.
+      dueIn: at + delay - 1 - nodeTimerTime(),
+      identity: this.start,
     };
   }
+
+  private isEarlyInChain(): boolean {
+    if (this.placeAmongUnrefd === undefined) {
+      this.placeAmongUnrefd = this.chain.unrefdTimers;
+      this.chain.unrefdTimers++;
+    }
+    return this.placeAmongUnrefd < MOST_UNREFD_TIMERS;
+  }
 }
 
-function running(identity: object, chain: Chain): TimerWork {
+/** An immediate or a 0 ms timer, as a wait finds it. */
+export function running(
+  identity: object,
+  chain: Chain,
+  details: Pick<TimerWork, 'isImmediate' | 'setter'>,
+): TimerWork {
+  chain.onMet();
   const name = 'a chain of immediates or 0 ms timers';
-  return { kind: 'timer', state: 'running', name, chain, identity };
-}
-
-interface Queued {
-  readonly asyncId: number;
-  readonly immediate: NodeTimer;
-  /** If it continues none, it gets its own when a wait first sees it. */
-  chain: Chain | undefined;
-  next: Queued | undefined;
-}
-
-/**
- * The program's immediates, in the order in which Node runs them. They need no weak reference: each
- * is dropped as it runs, or if it is cleared, with the next callback.
- */
-export class Immediates {
-  private first?: Queued;
-  private last?: Queued;
-
-  add(asyncId: number, immediate: NodeTimer, chain: Chain | undefined): void {
-    const queued: Queued = { asyncId, immediate, chain, next: undefined };
-    if (this.last) this.last.next = queued;
-    else this.first = queued;
-    this.last = queued;
-  }
-
-  /** Drops those that are over, and gives the one that is about to run under `asyncId`, if any. */
-  take(asyncId: number): { readonly chain: Chain | undefined } | undefined {
-    for (let queued = this.first; queued; queued = this.first) {
-      if (queued.asyncId !== asyncId && !queued.immediate._destroyed) break;
-      this.first = queued.next;
-      if (!this.first) this.last = undefined;
-      if (queued.asyncId === asyncId) return queued;
-    }
-    return undefined;
-  }
-
-  read(): TimerWork[] {
-    const pending: TimerWork[] = [];
-    for (let queued = this.first; queued; queued = queued.next) {
-      queued.chain ??= new Chain();
-      if (queued.immediate.hasRef())
-        pending.push({ ...running(queued, queued.chain), isImmediate: true });
-    }
-    return pending;
-  }
+  return { kind: 'timer', state: 'running', name, chain, identity, ...details };
 }

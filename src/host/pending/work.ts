@@ -1,11 +1,12 @@
-import type { Chain } from './silence';
+// What the process has pending, as facts. status.ts says what each counts as.
+import type { Chain } from './chain';
 import type { Setter } from './timer-setter';
 
-/** A pending real timer or immediate, at the moment that a wait reads it. */
+/** A real timer or immediate. */
 export interface TimerWork {
   readonly kind: 'timer';
-  /** An immediate or a 0 ms timer is running. An unref'd timer, as Node's own are, is idle. */
-  readonly state: 'running' | 'owed' | 'idle';
+  /** `running` is an immediate or a 0 ms timer. An unref'd timer, as Node's own are, is `background`. */
+  readonly state: 'running' | 'scheduled' | 'background';
   /** For a hint, as in "a real timer of 20 ms". */
   readonly name: string;
   readonly chain: Chain;
@@ -14,26 +15,43 @@ export interface TimerWork {
   readonly setter?: Setter;
   /** In real ms. Unset while running. */
   readonly dueIn?: number;
-  /** The same object for as long as the timer is pending. */
+  /** The same object for as long as the timer is due at the same time. */
   readonly identity: object;
 }
 
-/** Work that may call back at any moment. */
-export interface IoWork {
-  readonly kind: 'request' | 'socket' | 'child';
-  /** Listening for what another process may send unasked, or idle, if that is unref'd. */
-  readonly state: 'owed' | 'listening' | 'idle';
+interface Io {
   /** For a hint, as in "a bcrypt request". */
   readonly name: string;
-  /** Real ms since its last sign of life. */
+  /** Real ms since it started, or since its last traffic. */
   readonly silentFor: number;
+  /** Whether it may also call back unasked, as an open connection or a child may. */
+  readonly canPush: boolean;
   /** Whether it leads to another process or thread, whose timers no jump moves. */
   readonly hasOwnClock: boolean;
-  /** Set where it is only a guess that a result is owed, to how that may be wrong. */
-  readonly doubt?: 'mayNeverAnswer' | 'mayHaveEnded';
 }
 
-export type Work = TimerWork | IoWork;
+/** Node's own state says that a callback will come, with no help from the program. */
+export interface KnownWork extends Io {
+  readonly kind: 'known';
+}
+
+/** Nothing says whether a callback will come. All there is to go by is what it did last. */
+export interface GuessedWork extends Io {
+  readonly kind: 'guessed';
+  readonly expecting:
+    /** A connection wrote last, or an addon has made a request. */
+    | 'reply'
+    /** A connection keeps sending unasked. */
+    | 'more'
+    /** A connection read last, or has just opened. */
+    | 'tail'
+    /** A child or a worker is alive. */
+    | 'exit'
+    /** A connection has had the whole of its reply. */
+    | 'nothing';
+}
+
+export type Work = TimerWork | KnownWork | GuessedWork;
 
 /** What the hook has noted of one resource. It never keeps the resource alive. */
 export interface Note {

@@ -73,7 +73,10 @@ export function installGuard(): void {
     const waits = guard.currentWaits(root);
     if (!waits) return;
     // A test may run any number of waits, so those with nothing left to check are let go.
-    const tracked: TrackedWait = new TrackedWait(wait, () => tracked.isAwaited && waits.delete(tracked));
+    const tracked: TrackedWait = new TrackedWait(
+      wait,
+      () => tracked.isAwaited && waits.delete(tracked),
+    );
     waits.add(tracked);
   };
 }

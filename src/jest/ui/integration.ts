@@ -11,7 +11,7 @@ export interface Integration {
   /** Is told when the wait joins a fake clock, and gives what to call when it leaves. */
   onFakeClock: () => Cancel;
   /** Calls back once no render is under way. Asked only where 0 ms timers have not run out. */
-  whenRendered(done: () => void): Cancel;
+  whenRendered?: (done: () => void) => Cancel;
   /** Brings the view up to date, once the wait has settled. */
   onSettled(): void;
   /** More lines for the report of a failure. */

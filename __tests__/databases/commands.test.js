@@ -1,0 +1,1 @@
+require('./rounds')('three commands at once');

@@ -1,0 +1,1 @@
+require('./rounds')('a query with a notice');

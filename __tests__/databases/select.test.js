@@ -1,0 +1,1 @@
+require('./rounds')('a 3,000-row select');

@@ -1,1 +1,0 @@
-module.exports = { transform: {}, testRegex: '\\.test\\.js$', testTimeout: 30_000 };

@@ -1,0 +1,59 @@
+// What a wait that has passed lets end first, so that a view is up to date.
+import type { Cancel } from '../../core';
+import { activity } from '../../host/pending/activity';
+import { LEAST_PATIENCE_MS, patienceUpTo } from '../../host/pending/status';
+import { traceSetters } from '../../host/pending/timer-setter';
+import type { TimerWork, Work } from '../../host/pending/work';
+import type { WaitClock } from '../wait-clock';
+import { whenQuiet, type QuietRule } from './when-quiet';
+
+/** React Native's frames are 0 ms timers. More than this many in a row are taken for an animation. */
+const MOST_TIMERS_IN_A_ROW = 30;
+/** Under jsdom, React renders in 0 ms timers too. */
+const REACT_SCHEDULER = /[\\/]node_modules[\\/]scheduler[\\/]/;
+
+function isRunning(work: Work): work is TimerWork {
+  return work.kind === 'timer' && work.state === 'running';
+}
+
+function mayBeFrame(work: Work): work is TimerWork {
+  return (
+    isRunning(work) && !work.isImmediate && !REACT_SCHEDULER.test(work.setter?.getFileName() ?? '')
+  );
+}
+
+/** Makes a function that is shown the work after each turn, and says if that is an animation. */
+function watchForAnimation(): (work: readonly Work[]) => boolean {
+  let timersInARow = 0;
+  let latest: object | undefined;
+  return (work) => {
+    const timers = work.filter(mayBeFrame).map(({ identity }) => identity);
+    if (timers.length > 0 && !timers.some((timer) => timer === latest)) {
+      timersInARow++;
+      latest = timers.at(-1);
+    }
+    return timersInARow > MOST_TIMERS_IN_A_ROW;
+  };
+}
+
+/** Calls back once the process has stopped running, or is running an animation. */
+export function whenStopped(clock: WaitClock, done: (isAnimating: boolean) => void): Cancel {
+  const frozen = clock.freeze();
+  const stopTracing = traceSetters();
+  const isAnimation = watchForAnimation();
+  const rule: QuietRule = {
+    busyFrom: 'running',
+    // A fake clock does so itself.
+    chargesChains: !clock.isFake(),
+    read: () => activity.read().filter(isRunning),
+    patience: () => patienceUpTo(LEAST_PATIENCE_MS),
+    hasFakeWork: frozen.hasWork,
+    givesUp: ({ work }) => !clock.isFake() && isAnimation(work),
+  };
+  const stopWaiting = whenQuiet(rule, (busy) => done(!!busy));
+  return () => {
+    stopWaiting();
+    stopTracing();
+    frozen.cancel();
+  };
+}

@@ -1,0 +1,30 @@
+// Naming pending work in a message.
+import { findInstalledTimers } from '../../clock/adapters/installed';
+import { activity } from '../../host/pending/activity';
+import { isInBackground } from '../../host/pending/status';
+import { withSetter } from '../../host/pending/timer-setter';
+import type { Work } from '../../host/pending/work';
+
+const MOST_NAMES = 3;
+
+export function nameOf(work: Work): string {
+  const isChain = work.kind === 'timer' && work.state === 'running';
+  return isChain ? withSetter(work.name, work.chain.setter) : work.name;
+}
+
+export function list(names: Iterable<string>): string {
+  const distinct = [...new Set(names)];
+  const more = distinct.length - MOST_NAMES;
+  return [...distinct.slice(0, MOST_NAMES), ...(more > 0 ? [`${more} more`] : [])].join(' and ');
+}
+
+/** By default it names all that may yet call back: the next fake timer, and real work. */
+export function stillPending(names: string[] = nameAll()): string {
+  return names.length > 0 ? `Still pending: ${list(names)}.` : 'No timer or I/O is pending.';
+}
+
+function nameAll(): string[] {
+  const next = findInstalledTimers()?.open()?.next();
+  const work = activity.read().filter((piece) => !isInBackground(piece));
+  return [...(next ? [`a fake timer due in ${next.dueIn} ms`] : []), ...work.map(nameOf)];
+}
