@@ -29,14 +29,14 @@ export const AREAS = {
     ['src/core/**'],
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
   ),
-  clock: inProcess(['src/clock/**', 'src/host/hold.ts'], ['clock/*']),
+  clock: inProcess(['src/clock/**'], ['clock/*']),
   host: inProcess(
-    ['src/host/**', '!src/host/hold.ts'],
-    ['timers/{eager,process-states,fake-timers.node}', 'libraries/*', 'waits/wait-for-expect'],
+    ['src/host/**'],
+    ['host/*', 'waits/wait-for-idle', 'jest/isolation', 'timers/dom-changes'],
   ),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],
-    ['jest/{ledger,report}', 'waits/{defaults,other-waits,wait-for}'],
+    ['jest/{isolation,report}', 'waits/{defaults,other-waits,wait-for}'],
   ),
   // The guard acts on a whole Jest run, so its mutants are built and run in child processes.
   guard: {

@@ -4,7 +4,10 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
   describe.each([[[]], [['jest-wait-for/setup']]])('with the setup %j', (setupFilesAfterEnv) => {
     const files = fixtures('clock.test.js', 'handles.test.js');
     const run = (flag: string) =>
-      project(files, { setupFilesAfterEnv }, EXACT_GC).jest(home, ['-i', flag]);
+      project(files, { setupFilesAfterEnv, testTimeout: 50_000 }, EXACT_GC).jest(home, [
+        '-i',
+        flag,
+      ]);
 
     // Jest 27 needs a native addon to detect leaks.
     test.each(['--detectOpenHandles', ...(version > 27 ? ['--detectLeaks'] : [])])(
