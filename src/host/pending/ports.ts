@@ -1,11 +1,14 @@
 // The one place that knows Node's message ports. A pool leaves its workers unref'd, and refs a port
 // for as long as it waits for a message. Between two ports of this thread a message takes one turn.
+import { callersOfNode, callStack } from '../hook/call-stack';
 import { OwnWeakRef } from '../hook/realm';
 import { alive, ChildNote, WORKER } from './children';
 import { isClosed, type Resource } from './requests';
 import { Silence } from './silence';
 import type { GuessedWork, Note } from './work';
 
+/** Deep enough to get past this package's frames and Node's. */
+const FRAMES = 20;
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 /** Node tells this only to `util.inspect`. */
@@ -15,6 +18,13 @@ function isOpen(port: object | undefined): boolean {
   );
 }
 
+/** Runs in the hook. Ports that come in one message follow each other too, but are no twins. */
+function isBeingReceived(): boolean {
+  const frames = callStack(FRAMES);
+  const isAskedFor = frames.some((frame) => frame.getFunctionName() === 'receiveMessageOnPort');
+  return isAskedFor || callersOfNode(frames).length === 0;
+}
+
 export class PortNote implements Note {
   private readonly port: WeakRef<Resource>;
   private readonly silence = new Silence();
@@ -22,15 +32,10 @@ export class PortNote implements Note {
   private twin?: PortNote;
 
   /** A channel makes its two ports one after the other, so `previous` is the note just before. */
-  constructor(
-    port: Resource,
-    previous: Note | undefined,
-    /** It came in a message, and so may follow a port that is not its twin. */
-    isReceived: boolean,
-  ) {
+  constructor(port: Resource, previous: Note | undefined) {
     this.port = new OwnWeakRef(port);
     this.silence.restartAtNextReading();
-    if (isReceived || !(previous instanceof PortNote) || previous.twin) return;
+    if (!(previous instanceof PortNote) || previous.twin || isBeingReceived()) return;
     this.twin = previous;
     previous.twin = this;
   }

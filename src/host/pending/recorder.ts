@@ -17,7 +17,6 @@ import { isFromEarlierFile, isFromTestFile, isTimer, noteTimer, type NodeTimer }
 import type { Note, Work } from './work';
 
 const AsyncResource = builtin('async_hooks')?.AsyncResource;
-const runningId = builtin('async_hooks')?.executionAsyncId;
 const isPromise = builtin('util')?.types.isPromise;
 
 /** Notes that are over are swept out whenever their number has doubled, but not below this. */
@@ -153,8 +152,7 @@ export class Recorder implements Observer {
       case 'WORKER':
         return new ChildNote(resource, type === 'WORKER', this.chain ?? new Chain());
       case 'MESSAGEPORT':
-        // Node unpacks a message outside any callback.
-        return new PortNote(resource, this.notes.get(asyncId - 1), runningId?.() === 0);
+        return new PortNote(resource, this.notes.get(asyncId - 1));
       case 'TCPCONNECTWRAP':
       case 'PIPECONNECTWRAP': {
         const socket = this.notes.get(triggerId);

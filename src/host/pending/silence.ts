@@ -35,7 +35,7 @@ export class Silence {
   length(): number {
     const time = timeWithoutStalls();
     // Traffic at the end of a stall is noted before that stall is discounted.
-    this.since = Math.min(this.since ?? time, time);
+    if (this.since === undefined || this.since > time) this.since = time;
     return time - this.since;
   }
 }
