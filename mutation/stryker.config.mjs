@@ -32,7 +32,7 @@ export const AREAS = {
   clock: inProcess(['src/clock/**'], ['clock/*']),
   host: inProcess(
     ['src/host/**'],
-    ['host/*', 'waits/wait-for-idle', 'jest/isolation', 'timers/dom-changes'],
+    ['host/*', 'waits/wait-for-idle', 'jest/isolation'],
   ),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],

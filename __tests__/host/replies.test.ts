@@ -10,7 +10,8 @@ import * as tls from 'node:tls';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { fastForward, waitFor, waitForIdle } from '../../src';
 import { activity } from '../../src/host/pending/activity';
-import { flagAfter, realSleep, stall } from '../support/helpers';
+import type { GuessedWork } from '../../src/host/pending/work';
+import { flagAfter, realNow, realSleep, stall } from '../support/helpers';
 import { serverElsewhere } from '../support/other-process';
 
 const HOUR = 3_600_000;
@@ -91,7 +92,18 @@ test('a TLS handshake is awaited', async () => {
   expect(await isAwaited(once(socket, 'secureConnect')).finally(() => socket.destroy())).toBe(true);
 });
 
-test('also under HTTP/2, with the request that is queued behind it', async () => {
+test('the tail for a greeting begins at the end of the handshake', async () => {
+  const start = realNow();
+  const socket = tls.connect({ port: remote.tls.port(), host: '127.0.0.1', ...keyed });
+  await once(socket, 'secureConnect');
+  const [work] = activity.read().filter(({ name }) => name.endsWith(`:${remote.tls.port()}`));
+  const sinceStart = realNow() - start;
+  socket.destroy();
+  expect(work).toMatchObject({ expecting: 'tail' });
+  expect((work as GuessedWork).silentFor).toBeLessThan(sinceStart - 250);
+});
+
+test('a handshake under HTTP/2 is awaited, with the request that is queued behind it', async () => {
   const session = http2.connect(remote.http2.url().replace('http', 'https'), keyed);
   expect(await isAwaited(text(session.request())).finally(() => session.destroy())).toBe(true);
 });

@@ -95,7 +95,7 @@ export interface WaitOptions<T = unknown> {
   advanceTimers?: boolean | 'realTime' | undefined;
   /**
    * Under fake timers, how long to listen for real events before the fake clock jumps. Work that
-   * is owed a result holds the clock for this long too, and for at least 1000 ms.
+   * is pending holds the clock for this long too, and for at least 1000 ms.
    * @defaultValue 1000
    */
   realTimeout?: Milliseconds | undefined;

@@ -157,7 +157,11 @@ export class SocketNote implements Note {
 
   onCallback(): void {
     this.countBytes();
-    this.parent()?.onCallback();
+    const parent = this.parent();
+    if (!parent) return;
+    // A TLS stream opens with the end of its handshake, of which it counts no bytes.
+    if (this.traffic.bytesRead === 0) this.traffic.silence.restart();
+    parent.onCallback();
   }
 
   beginAttempt(): Cancel {
@@ -194,8 +198,8 @@ export class SocketNote implements Note {
     if (!owner) return undefined;
     const isRefed = !!handle.hasRef?.();
     const work = { ...this.known(socket.name()), canPush: isRefed, hasOwnClock: true };
-    const isDeaf = !this.hasOutput && (top.reading === false || owner.readableEnded);
-    const exchange = isDeaf && !handle.writeQueueSize ? 'over' : exchangeOn(owner, isRefed);
+    const cannotRead = !this.hasOutput && (top.reading === false || owner.readableEnded);
+    const exchange = cannotRead && !handle.writeQueueSize ? 'over' : exchangeOn(owner, isRefed);
     if (exchange === 'awaitingReply') return work;
 
     let expecting: GuessedWork['expecting'] =
