@@ -30,10 +30,7 @@ export const AREAS = {
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
   ),
   clock: inProcess(['src/clock/**'], ['clock/*']),
-  host: inProcess(
-    ['src/host/**'],
-    ['host/*', 'waits/wait-for-idle', 'jest/isolation'],
-  ),
+  host: inProcess(['src/host/**'], ['host/*', 'waits/wait-for-idle', 'jest/isolation']),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],
     ['jest/{isolation,report}', 'waits/{defaults,other-waits,wait-for}'],

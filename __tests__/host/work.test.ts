@@ -121,7 +121,7 @@ test('timers that set each other are one chain, and those of the test are each t
     read()
       .flatMap((work) => (work.kind === 'timer' ? [work.chain] : []))
       .at(-1);
-  const chains = [];
+  const chains: unknown[] = [];
   const links = [realTurn, () => realSleep(0), () => files.stat('.').then(() => {}), realTurn];
   for (const link of links) {
     const ended = link();
