@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** Imports point one way: waits, jest, clock, host, core; and polling to core. */
+/** Imports point one way: waits and skip-sleeps, jest, clock, host, core; and polling to core. */
 const mayNotImport = (folder, ...others) => ({
   files: [`src/${folder}/**`],
   rules: {
@@ -50,10 +50,11 @@ export default [
       ],
     },
   },
-  mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling'),
-  mayNotImport('host', 'clock', 'jest', 'waits', 'polling'),
-  mayNotImport('clock', 'jest', 'waits', 'polling'),
-  mayNotImport('jest', 'waits', 'polling'),
-  mayNotImport('waits', 'polling'),
-  mayNotImport('polling', 'host', 'clock', 'jest', 'waits'),
+  mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling', 'skip-sleeps'),
+  mayNotImport('host', 'clock', 'jest', 'waits', 'polling', 'skip-sleeps'),
+  mayNotImport('clock', 'jest', 'waits', 'polling', 'skip-sleeps'),
+  mayNotImport('jest', 'waits', 'polling', 'skip-sleeps'),
+  mayNotImport('waits', 'polling', 'skip-sleeps'),
+  mayNotImport('skip-sleeps', 'waits', 'polling'),
+  mayNotImport('polling', 'host', 'clock', 'jest', 'waits', 'skip-sleeps'),
 ];

@@ -99,7 +99,7 @@ function writeMainTypes(exported) {
   ]);
 }
 
-const [core, main, polling] = ['core/', '', 'polling/'].map((folder) =>
+const [core, main, polling, skipSleeps] = ['core/', '', 'polling/', 'skip-sleeps/'].map((folder) =>
   readExports(`src/${folder}index.ts`),
 );
 rmSync('build', { recursive: true, force: true });
@@ -112,6 +112,7 @@ await Promise.all([
   ),
   // Loading core.js before a test has unmocked the package would get it automocked for good.
   ...SETUP_ENTRIES.map((name) => bundle(name, `src/${name}.ts`, '', [])),
+  bundle('skip-sleeps', 'src/skip-sleeps/index.ts', namesForLexer(skipSleeps), []),
   // Without the __esModule mark, every loader gives polling.mjs the same default import.
   bundle(
     'polling',
@@ -133,12 +134,14 @@ writeEsm('polling', polling, false);
 for (const extension of ['d.ts', 'd.mts']) {
   write(`polling.${extension}`, ["export * from './types/polling/index.js';"]);
 }
+write('skip-sleeps.d.ts', ["export * from './types/skip-sleeps/index.js';"]);
 for (const name of SETUP_ENTRIES) write(`${name}.d.ts`, ['export {};']);
 
 // Jest 27 and TypeScript's `node10` read no `exports`, but do read a folder's package.json.
 for (const [folder, name] of [
   ...SETUP_ENTRIES.map((name) => [name]),
   ['polling'],
+  ['skip-sleeps'],
   ['lib', 'index'],
 ]) {
   const target = `../build/${name ?? folder}`;

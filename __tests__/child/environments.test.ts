@@ -53,7 +53,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     const names = ['Array', 'Function', 'Infinity', 'Map', 'Math', 'Object', 'Reflect', 'Set'];
     const config = {
       [version === 27 ? 'extraGlobals' : 'sandboxInjectedGlobals']: [...names, 'setTimeout'],
-      setupFilesAfterEnv: [guard, 'jest-wait-for/testing-library'],
+      setupFilesAfterEnv: [guard, 'jest-wait-for/testing-library', 'jest-wait-for/skip-sleeps'],
     };
     const source = `const { waitFor } = require('jest-wait-for');
       const { sleep } = require('jest-wait-for/polling');

@@ -1,8 +1,8 @@
 import { EagerBudget } from '../core';
 import { watchDom, type DomWatch } from '../host/dom';
 import { activity } from '../host/pending/activity';
-import { now } from '../host/real-timers';
 import type { WaitFacts } from './advance/needs';
+import { timerTime } from './skipped-time';
 
 /** Whether anything has run or the DOM has changed since one wait's last attempt, and when it may make another. */
 export class ChangeWatcher {
@@ -33,13 +33,15 @@ export class ChangeWatcher {
 
   /** The real ms until the wait may make an early attempt. `Infinity` if nothing has run. */
   delay(): number {
-    if (this.hasDomChanged) return this.budget.restForShare(now());
-    return this.isMissed || this.seenCount !== activity.count ? this.budget.rest(now()) : Infinity;
+    if (this.hasDomChanged) return this.budget.restForShare(timerTime());
+    return this.isMissed || this.seenCount !== activity.count
+      ? this.budget.rest(timerTime())
+      : Infinity;
   }
 
   endPause(): void {
     this.isPausing = false;
-    this.attempt = { startedAt: now(), latestId: activity.latestId, count: activity.count };
+    this.attempt = { startedAt: timerTime(), latestId: activity.latestId, count: activity.count };
     this.isMissed = false;
     this.hasDomChanged = false;
   }
@@ -52,7 +54,7 @@ export class ChangeWatcher {
       this.dom?.skip();
     }
     if (!this.attempt) return;
-    this.budget.spend(this.attempt.startedAt, now());
+    this.budget.spend(this.attempt.startedAt, timerTime());
     this.seenCount = activity.count;
     this.onActivity(activity.oldestId);
   }

@@ -6,9 +6,10 @@ import { JumpLog } from './advance/jump-log';
 import { findAdvanceLoop } from './advance/loop';
 import { Participant, patienceOf, type ClockSettings, type WaitParts } from './advance/participant';
 import { ChangeWatcher } from './change-watcher';
-import { sleepOnRealClock } from './real-sleep';
+import { allowedSkip, sleepOnRealClock } from './real-sleep';
+import { skipping, timerTime, type Outlook, type SkipLimit } from './skipped-time';
 import { advancing, awaitingForEver, awaitingUntilDeadline, frozen, pausing } from './sleeps';
-import type { Sleep, Sleeping } from './sleeps';
+import type { RealFacts, Sleep, Sleeping } from './sleeps';
 
 /** A fake clock that stands still until this is cancelled. */
 export interface Frozen {
@@ -18,7 +19,7 @@ export interface Frozen {
 }
 
 /** One wait's clock. It hands each sleep to the fake clock while one is installed, else to the real one. */
-export class WaitClock implements Clock, WaitParts {
+export class WaitClock implements Clock, WaitParts, SkipLimit {
   readonly turn = turn;
   readonly changes = new ChangeWatcher(() => this.onChange());
   readonly jumpLog = new JumpLog();
@@ -27,7 +28,8 @@ export class WaitClock implements Clock, WaitParts {
   wasFake = false;
   /** Set while the wait is on a fake clock. */
   private fake?: Participant;
-  private readonly realStart = now();
+  private readonly wallStart = now();
+  private readonly realStart = timerTime();
   /** The reading of the real clock at which the wait would have begun, had it all been real. */
   private realOrigin = this.realStart;
   /** That of the clocks which the wait has left. */
@@ -43,14 +45,20 @@ export class WaitClock implements Clock, WaitParts {
   ) {
     this.patience = patienceOf(settings);
     this.chooseClock(0);
+    skipping.waits.add(this);
   }
 
   elapsed(): number {
-    return this.fake?.elapsed() ?? now() - this.realOrigin;
+    return this.fake?.elapsed() ?? timerTime() - this.realOrigin;
   }
 
   realElapsed(): number {
-    return now() - this.realStart;
+    return timerTime() - this.realStart;
+  }
+
+  /** The same without the sleeps that have been skipped. */
+  wallElapsed(): number {
+    return now() - this.wallStart;
   }
 
   expired(): boolean {
@@ -89,7 +97,7 @@ export class WaitClock implements Clock, WaitParts {
   /** Also gives up once the wait has taken `realLimit` real ms, on whichever clock. */
   watchDeadline(giveUp: () => void, realLimit = Infinity): Cancel {
     const hasRealLimit = realLimit < Infinity;
-    const stopLimit = hasRealLimit ? afterAtLeast(realLimit - this.realElapsed(), giveUp) : ignore;
+    const stopLimit = hasRealLimit ? afterAtLeast(realLimit - this.wallElapsed(), giveUp) : ignore;
     const stopSleep = this.begin(awaitingUntilDeadline(hasRealLimit), () => {
       this.cancel = turn(giveUp);
     });
@@ -137,7 +145,20 @@ export class WaitClock implements Clock, WaitParts {
     this.schedule();
   }
 
+  allowedSkip(outlook: Outlook): number {
+    const { sleeping, settings } = this;
+    if (!sleeping || this.fake || settings.advanceTimers === 'realTime') return 0;
+    const isListening = this.wallElapsed() < Math.min(settings.timeout, settings.realTimeout);
+    const facts = { ...this.realFacts(sleeping), isListening };
+    return allowedSkip(sleeping.sleep, facts, this.changes, outlook);
+  }
+
+  onSkip(): void {
+    this.schedule();
+  }
+
   close(): void {
+    skipping.waits.delete(this);
     this.fake?.leave();
     this.changes.close();
     // The code that awaited this wait runs now, and may be what another is waiting for.
@@ -167,6 +188,7 @@ export class WaitClock implements Clock, WaitParts {
     };
     this.sleeping = { sleep, start: this.elapsed(), end };
     this.schedule();
+    skipping.onChange();
     return stop;
   }
 
@@ -174,13 +196,14 @@ export class WaitClock implements Clock, WaitParts {
     const { sleeping } = this;
     if (!sleeping) return;
     this.cancel();
-    if (this.fake) {
-      this.cancel = this.fake.begin(sleeping);
-    } else {
-      const elapsed = this.elapsed();
-      const facts = { elapsed, slept: elapsed - sleeping.start, timeLeft: this.realTimeLeft() };
-      this.cancel = sleepOnRealClock(sleeping, facts, this.changes);
-    }
+    this.cancel = this.fake
+      ? this.fake.begin(sleeping)
+      : sleepOnRealClock(sleeping, this.realFacts(sleeping), this.changes);
+  }
+
+  private realFacts({ start }: Sleeping): RealFacts {
+    const elapsed = this.elapsed();
+    return { elapsed, slept: elapsed - start, timeLeft: this.realTimeLeft() };
   }
 
   /** A fake clock's loop finds out for itself. */
@@ -207,7 +230,7 @@ export class WaitClock implements Clock, WaitParts {
     this.fake?.leave();
     this.fake =
       loop && new Participant(loop, this, { ms: elapsed, realMs: this.realTimeOnFakeClocks });
-    this.realOrigin = now() - elapsed;
+    this.realOrigin = timerTime() - elapsed;
     this.wasFake = true;
   }
 }

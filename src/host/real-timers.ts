@@ -9,7 +9,10 @@ type Host = Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> &
   Partial<Pick<typeof globalThis, 'setImmediate' | 'clearImmediate'>>;
 
 /** Outside Jest, Sinon fakes `node:timers` as well, but keeps each original on its clock. */
-function unfaked<Owner, Name extends keyof Owner & string>(owner: Owner, name: Name): Owner[Name] {
+export function unfaked<Owner, Name extends keyof Owner & string>(
+  owner: Owner,
+  name: Name,
+): Owner[Name] {
   const { clock } = (owner[name] ?? {}) as { clock?: Record<string, Owner[Name]> };
   return clock?.[`_${name}`] ?? owner[name];
 }
@@ -43,16 +46,19 @@ const timers: Timers<NodeJS.Timeout> = {
 
 export const now: () => number = monotonicTime();
 
+/** The start that Node would give a timer now. Its clock has whole ms, and an origin of its own. */
+export function nodeTimerStart(): number {
+  const probe = timers.setTimeout(ignore, 1);
+  timers.clearTimeout(probe);
+  return Number(Reflect.get(probe, '_idleStart'));
+}
+
 /** Unset until it is first needed. */
 let nodeTimerOffset: number | undefined;
 
-/** The clock by which Node starts its timers, which has an origin of its own. */
+/** The same clock to within a millisecond, without setting a timer each time. */
 export function nodeTimerTime(): number {
-  if (nodeTimerOffset === undefined) {
-    const probe = timers.setTimeout(ignore, 1);
-    nodeTimerOffset = Number(Reflect.get(probe, '_idleStart')) - now();
-    timers.clearTimeout(probe);
-  }
+  nodeTimerOffset ??= nodeTimerStart() - now();
   return now() + nodeTimerOffset;
 }
 

@@ -64,7 +64,7 @@ export class Retries<T> implements Task<T> {
       this.history.record(gistOf(failure), elapsed);
       // Only the whole timeout shows that a snapshot is stale, and the test is not to pay for that.
       // A wait that has taken longer than a test may is left to the runner.
-      if (isolation.isAwaitingUpdate()) restartTestTimeouts(context.clock.realElapsed());
+      if (isolation.isAwaitingUpdate()) restartTestTimeouts(context.clock.wallElapsed());
     };
     let ending = yield* this.retry(context, { beginAttempt: () => isolation.beginAttempt(false) });
     if (isolation.isAwaitingUpdate()) restartTestTimeouts();

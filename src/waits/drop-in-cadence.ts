@@ -1,3 +1,4 @@
+import { skipping } from '../clock/skipped-time';
 import type { WaitClock } from '../clock/wait-clock';
 import { step, type Cadence, type Settings } from '../core';
 import { after, nextTimer } from '../host/real-timers';
@@ -20,7 +21,9 @@ export function dropInCadence(settings: Settings, clock: WaitClock): Cadence {
       return attempt >= attempts && (isCountEnough() || clock.expired());
     },
     sleep: (pause, wake) =>
-      isCountEnough() ? after(Math.floor(pause.ms), wake) : clock.sleepPastDeadline(pause, wake),
+      isCountEnough() && !skipping.isOn
+        ? after(Math.floor(pause.ms), wake)
+        : clock.sleepPastDeadline(pause, wake),
     watchWork: () => clock.runPastDeadline(),
   };
 }

@@ -1,4 +1,5 @@
 import { whenCaughtUp } from '../clock/process/catch-up';
+import { skipping } from '../clock/skipped-time';
 import type { WaitClock } from '../clock/wait-clock';
 import {
   NativePromise,
@@ -111,7 +112,7 @@ function untilSettled(start: () => unknown, settings: Settings, realLimit: numbe
       const report = [`${waited(clock)}.`, ...jumpHints({ settings, clock })];
       if (outcome) return { error: outcome.error, report, hasRunOut: false };
       const limit =
-        clock.realElapsed() >= realLimit
+        clock.wallElapsed() >= realLimit
           ? `${realLimit} ms of real time`
           : `${settings.timeout} ms`;
       const message = `The action did not settle within ${limit}. ${stillPending()}`;
@@ -127,7 +128,7 @@ function explain(clock: WaitClock, settings: Settings): { report: string[] } {
 }
 
 function realTimersHint(clock: WaitClock, { advanceTimers }: Settings): string[] {
-  if (clock.wasFake) return [];
+  if (clock.wasFake || skipping.isOn) return [];
   return asHints([
     advanceTimers
       ? 'fake timers are off, so no time was skipped. Call jest.useFakeTimers() before the timers are set.'

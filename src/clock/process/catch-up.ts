@@ -10,8 +10,6 @@ export function whenCaughtUp(clock: WaitClock, done: () => void): Cancel {
   const frozen = clock.freeze();
   const rule: QuietRule = {
     busyFrom: 'pending',
-    // The fake clock does so itself.
-    chargesChains: false,
     read: () => clock.workDueByNow(),
     patience: () => patienceUpTo(clock.patience),
     hasFakeWork: frozen.hasWork,

@@ -51,7 +51,6 @@ export function whenIdle(
 
   const rule: QuietRule = {
     busyFrom: 'pending',
-    chargesChains: false,
     read: () => activity.read(),
     patience: () => patienceToBeIdle(clock.realElapsed(), maxSilence),
     hasFakeWork,

@@ -43,8 +43,8 @@ export function whenStopped(clock: WaitClock, done: (isAnimating: boolean) => vo
   const isAnimation = watchForAnimation();
   const rule: QuietRule = {
     busyFrom: 'running',
-    // A fake clock does so itself.
-    chargesChains: !clock.isFake(),
+    // A fake clock charges them itself.
+    ...(!clock.isFake() && { costToChains: ({ ms, stall }) => ms + stall }),
     read: () => activity.read().filter(isRunning),
     patience: () => patienceUpTo(LEAST_PATIENCE_MS),
     hasFakeWork: frozen.hasWork,

@@ -3,7 +3,7 @@ import type { Cancel } from '../../core';
 import { isAtLeast, type Patience, type Status } from '../../host/pending/status';
 import type { Work } from '../../host/pending/work';
 import { ProcessReading } from './reading';
-import { Turns, type TurnLength } from './turns';
+import { Turns, type Turn, type TurnLength } from './turns';
 
 /** The first turn may start anywhere in the event loop. The second passes through all of it. */
 const QUIET_TURNS = 2;
@@ -12,8 +12,10 @@ const QUIET_TURNS = 2;
 export interface QuietRule {
   /** The process is quiet while it is less busy than this. */
   readonly busyFrom: Status;
-  /** Whether the time that is spent on a chain counts against it, here and in later waits. */
-  readonly chargesChains: boolean;
+  /** For how many ms to rest before it looks again, if nothing runs. By default, one. */
+  readonly restMs?: number;
+  /** The ms of a turn that count against the chains that are running, here and in later waits. */
+  costToChains?(turn: Turn): number;
   read(): Work[];
   patience(): Patience;
   /** Whether a fake clock has timers to run at this instant. */
@@ -30,16 +32,16 @@ export interface Busy {
 
 /** If it gives up, it tells `done` what was still busy. */
 export function whenQuiet(rule: QuietRule, done: (busy: Busy | undefined) => void): Cancel {
-  const turns = new Turns();
+  const turns = new Turns(rule.restMs);
   let isCancelled = false;
   const take = (length: TurnLength, quietTurns: number): void =>
     turns.take(length, () => isCancelled || afterTurn(quietTurns));
 
   function afterTurn(quietTurns: number): void {
-    const { hasCallbackRun, ms, stall } = turns.latest;
+    const { hasCallbackRun } = turns.latest;
     const reading = new ProcessReading(rule.read(), hasCallbackRun, rule.patience());
     const hasFakeWork = rule.hasFakeWork();
-    if (rule.chargesChains) reading.charge(ms + stall);
+    if (rule.costToChains) reading.charge(rule.costToChains(turns.latest));
 
     if (!hasFakeWork && !isAtLeast(reading.status, rule.busyFrom)) {
       return quietTurns + 1 === QUIET_TURNS ? done(undefined) : take('short', quietTurns + 1);

@@ -17,6 +17,7 @@ export const OwnError: ErrorConstructor = realm.Error;
 export const OwnMap: MapConstructor = realm.Map;
 export const OwnSet: SetConstructor = realm.Set;
 export const OwnWeakMap: WeakMapConstructor = realm.WeakMap;
+export const OwnWeakSet: WeakSetConstructor = realm.WeakSet;
 export const OwnWeakRef: WeakRefConstructor = realm.WeakRef;
 export const { isArray } = realm.Array;
 export const { apply } = realm.Reflect;

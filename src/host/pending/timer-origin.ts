@@ -1,6 +1,7 @@
 // Who is setting a timer, which can't be read off it later. Runs in the hook.
 import { callersOfNode, callStack, isDomFrame, isRunnerFrame } from '../hook/call-stack';
-import { contains, OwnSet, sourceOf } from '../hook/realm';
+import { isNodeFrame } from '../hook/call-stack';
+import { beginsWith, contains, OwnSet, sourceOf } from '../hook/realm';
 
 export type Origin = 'runner' | 'intervalStart' | 'intervalRepeat' | 'program';
 
@@ -25,6 +26,28 @@ export function originOf(callback: unknown): Origin {
   // jsdom gives Node the same callback for everybody's timers.
   if (inJsdom.length === 0) programCallbacks.add(source);
   return 'program';
+}
+
+/** Whether the program is setting it, and neither the test runner nor Node for a timeout of its own. */
+export function isSetByProgram(callback: unknown, isFromTestFile: boolean): boolean {
+  if (isFromTestFile) return originOf(callback) !== 'runner';
+  // The callback is jsdom's, a mock function, or that of `timers/promises`.
+  const frames = callStack(FRAMES);
+  const callers = frames
+    .slice(frames.findIndex(isNodeFrame))
+    .filter((frame) => frame.getFileName() && !isTimersFrame(frame));
+  const setter = callers.find((frame) => !isDomFrame(frame));
+  return !!callers[0] && !isNodeFrame(callers[0]) && !(setter && isRunnerFrame(setter));
+}
+
+/** Whether it is of the code that makes each of Node's timers. */
+function isTimersFrame(frame: NodeJS.CallSite): boolean {
+  const file = frame.getFileName() ?? '';
+  return (
+    beginsWith(file, 'node:timers') ||
+    file === 'node:internal/timers' ||
+    file === 'node:internal/async_hooks'
+  );
 }
 
 function isSetInterval(frame: NodeJS.CallSite): boolean {

@@ -98,6 +98,7 @@ class TimerNote implements Note {
       chain,
       // Node rounds its times down to a whole millisecond.
       dueIn: at + delay - 1 - nodeTimerTime(),
+      handle: timer,
       identity: this.start,
     };
   }

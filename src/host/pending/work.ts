@@ -15,6 +15,8 @@ export interface TimerWork {
   readonly setter?: Setter;
   /** In real ms. Unset while running. */
   readonly dueIn?: number;
+  /** Node's own object. Unset while running. */
+  readonly handle?: object;
   /** The same object for as long as the timer is due at the same time. */
   readonly identity: object;
 }

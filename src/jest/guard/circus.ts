@@ -31,6 +31,7 @@ export interface Block {
 
 interface State {
   rootDescribeBlock: Block;
+  currentDescribeBlock: Block;
   currentlyRunningTest: Test | null;
   unhandledErrors: unknown[];
   hasStarted: boolean;
@@ -43,7 +44,7 @@ export interface Listener {
   /** Runs a test's or a hook's function. */
   runStep(owner: Owner, run: () => unknown): unknown;
   /** Jest's timeout has ended a step of `owner`. Errors to print beside that go in `errors`. */
-  onTimeout(owner: Owner, errors: unknown[], takesDone: boolean): void;
+  onTimeout?(owner: Owner, errors: unknown[], takesDone: boolean): void;
   /** The owner's last step is over. Errors to fail it with go in `errors`. */
   onEnd(owner: Owner, errors: unknown[]): void;
 }
@@ -72,10 +73,13 @@ function isKnownBlock(block: Block | undefined): boolean {
 
 function afterSet<T extends object>(target: T, key: keyof T, react: () => void): void {
   let value = target[key];
+  // The guard and the skipping of sleeps may both follow a run.
+  const earlier = Object.getOwnPropertyDescriptor(target, key);
   Reflect.defineProperty(target, key, {
     get: () => value,
     set(next: T[keyof T]) {
       value = next;
+      earlier?.set?.call(target, next);
       react();
     },
   });
@@ -96,7 +100,7 @@ export function followRun(listener: Listener): Block | undefined {
   const reportTimeouts = (errors: unknown[]): void => {
     for (const entry of errors.filter(isTimeout)) {
       const step = running.get(entry[1]);
-      if (step && !seen.has(entry)) listener.onTimeout(step.owner, errors, step.takesDone);
+      if (step && !seen.has(entry)) listener.onTimeout?.(step.owner, errors, step.takesDone);
       seen.add(entry);
     }
   };
@@ -143,6 +147,11 @@ export function followRun(listener: Listener): Block | undefined {
     if (isKnownBlock(state.rootDescribeBlock)) followBlock(state.rootDescribeBlock);
   });
   return state.rootDescribeBlock;
+}
+
+/** Until the tests start: the `describe` whose body is running, or else the file's own block. */
+export function blockBeingDefined(): Block | undefined {
+  return findState()?.currentDescribeBlock;
 }
 
 /** Calls back as each top-level hook is defined, as a library's is at its import, and before the tests. */

@@ -1,3 +1,4 @@
+import { skipping } from '../../clock/skipped-time';
 import type { WaitClock } from '../../clock/wait-clock';
 import type { Progress, Settings } from '../../core';
 import type { Remedies } from './hints';
@@ -20,9 +21,10 @@ export function countAttempts(attempts: number): string {
 }
 
 export function waited(clock: WaitClock): string {
-  const real = Math.round(clock.realElapsed());
-  return clock.wasFake
-    ? `Waited ${Math.round(clock.elapsed())} ms on the fake clock (${real} ms of real time)`
+  const [elapsed, real] = [clock.elapsed(), clock.wallElapsed()].map(Math.round);
+  if (clock.wasFake) return `Waited ${elapsed} ms on the fake clock (${real} ms of real time)`;
+  return skipping.isOn
+    ? `Waited ${elapsed} ms with skip-sleeps (${real} ms of real time)`
     : `Waited ${real} ms on the real clock`;
 }
 
