@@ -1,7 +1,7 @@
 // An ordinary React test file, which may import the package but never waits with it.
 const { writeFileSync } = require('node:fs');
 
-const start = performance.now();
+const start = process.uptime();
 if (process.env.BENCH_LIBRARY) require(process.env.BENCH_LIBRARY);
 const { render, screen } = require('@testing-library/react');
 const userEvent = require('@testing-library/user-event').default;
@@ -28,4 +28,6 @@ test.each(Array.from({ length: 20 }, (_, n) => `note number ${n}`))('adds %s', a
   expect(await screen.findByText(note)).toBeDefined();
 });
 
-afterAll(() => writeFileSync(process.env.BENCH_RESULTS, JSON.stringify(performance.now() - start)));
+afterAll(() => {
+  writeFileSync(process.env.BENCH_RESULTS, JSON.stringify((process.uptime() - start) * 1000));
+});

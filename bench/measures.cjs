@@ -68,23 +68,30 @@ function measures({ wait, expect, clock }) {
     return median(results);
   }
 
+  /** Each round has four waits. */
+  async function runMix(rounds) {
+    const server = createServer((socket) => socket.pipe(socket)).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const client = connect(server.address().port, '127.0.0.1');
+    const round = (ms) => [
+      () => Promise.resolve().then(() => {}),
+      () => sleep(ms),
+      () => readFile(__filename),
+      () => new Promise((resolve) => client.once('data', resolve).write('ping')),
+    ];
+    const samples = await inTurn(delays(rounds).flatMap(round), lagAfter);
+    client.destroy();
+    server.close();
+    const meanOf = (key) => mean(samples.map((sample) => sample[key]));
+    return { lag: meanOf('lag'), mixAttempts: meanOf('attempts') };
+  }
+
   return {
+    coldMix: () => runMix(5),
+
     async mix() {
-      const server = createServer((socket) => socket.pipe(socket)).listen(0, '127.0.0.1');
-      await once(server, 'listening');
-      const client = connect(server.address().port, '127.0.0.1');
-      const round = (ms) => [
-        () => Promise.resolve().then(() => {}),
-        () => sleep(ms),
-        () => readFile(__filename),
-        () => new Promise((resolve) => client.once('data', resolve).write('ping')),
-      ];
-      await inTurn(delays(5).flatMap(round), lagAfter);
-      const samples = await inTurn(delays(50).flatMap(round), lagAfter);
-      client.destroy();
-      server.close();
-      const meanOf = (key) => mean(samples.map((sample) => sample[key]));
-      return { lag: meanOf('lag'), mixAttempts: meanOf('attempts') };
+      await runMix(5);
+      return runMix(50);
     },
 
     async busy() {

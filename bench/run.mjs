@@ -5,6 +5,7 @@ import { inTurns, jest, JEST_29, JEST_30, median, run, vitest } from './processe
 import { printTable } from './tables.mjs';
 
 const OURS = 'jest-wait-for';
+const SKIP_SLEEPS = `${OURS}/skip-sleeps`;
 const DOM = '@testing-library/dom';
 const REAL = ['mix', 'busy', 'idle', 'costlyCallback', 'otherProcess'];
 const FAKE = ['farTimer', 'fakeFailure'];
@@ -76,6 +77,15 @@ function compare(title, ours, peers, setting) {
 
 /** Each part gives its tables. */
 const PARTS = {
+  cold() {
+    const sides = [[OURS, jest('waits.jest'), OURS], ...PEERS];
+    const lagOf = ([, args, library]) => run(args, library, ['coldMix']).lag;
+    const [ours, ...peers] = inTurns(sides, lagOf, 3).map(median);
+    const row = ['Mean lag, ms', ours, ...peers, { ratio: ours / Math.min(...peers) }];
+    const header = ['Measure', ...sides.map(([name]) => name), 'Ours to the best peer'];
+    return [{ title: "A file's first 20 waits", header, rows: [row] }];
+  },
+
   peers() {
     const imported = [OURS, 'wait-for-expect', DOM];
     const importTimes = inTurns(imported, (library) => run(jest('import.jest'), library), 5);
@@ -151,6 +161,31 @@ const PARTS = {
       'With the package',
     ];
     return [{ title: 'Beside other work', header, rows }];
+  },
+
+  sleeps() {
+    const clocks = {
+      'Real timers': '',
+      'skip-sleeps': SKIP_SLEEPS,
+      "Jest's nextAsync": 'nextAsync',
+    };
+    const rows = Object.entries(clocks).map(([label, library]) => {
+      const { ms, right } = run(jest('sleeps.jest'), library);
+      return [label, ms, right];
+    });
+    const awake = (label, measure) =>
+      against(label, ...inTurns([SKIP_SLEEPS, ''], measure, 5).map(median));
+    return [
+      { title: 'A file that sleeps', header: ['Clock', 'Time, ms', 'Right, of 30'], rows },
+      {
+        title: 'Files that never sleep',
+        header: ['File', 'With skip-sleeps', 'Without', 'Ratio'],
+        rows: [
+          awake('Files and HTTP, ms', (library) => run(jest('sleeps.jest'), library, ['awake']).ms),
+          awake('React, ms', (library) => run(jest('bystander.jest', 'jsdom'), library)),
+        ],
+      },
+    ];
   },
 
   scale() {
