@@ -4,7 +4,7 @@ import type { Config } from 'jest';
 const config: Config = {
   roots: ['<rootDir>/src', '<rootDir>/__tests__'],
   testMatch: ['**/*.test.ts'],
-  testPathIgnorePatterns: ['/consumer/', '/__tests__/compat/'],
+  testPathIgnorePatterns: ['/consumer/', '\\.compat\\.test'],
   globals: { JEST_VERSIONS: [30] },
   // Jest would spare a core, but most of the time is spent waiting for child processes.
   maxWorkers: '100%',

@@ -29,11 +29,11 @@ export const AREAS = {
     ['src/core/**'],
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
   ),
-  clock: inProcess(['src/clock/**'], ['clock/*']),
-  host: inProcess(['src/host/**'], ['host/*', 'waits/wait-for-idle', 'jest/isolation']),
+  clock: inProcess(['src/clock/**'], ['clock/{adapters,decide,needs,simulated}']),
+  host: inProcess(['src/host/**'], ['host/*', 'waits/wait-for-idle', 'jest/expect/isolation']),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],
-    ['jest/{isolation,report}', 'waits/{defaults,other-waits,wait-for}'],
+    ['jest/{expect/isolation,report/report}', 'waits/{defaults,other-waits,wait-for}'],
   ),
   // The guard acts on a whole Jest run, so its mutants are built and run in child processes.
   guard: {
@@ -42,7 +42,7 @@ export const AREAS = {
     buildCommand: 'npm run build',
     commandRunner: {
       command:
-        'node node_modules/jest/bin/jest.js -i child/guard -t "Jest 30" --setupFilesAfterEnv ./mutation/setup.cjs',
+        'node node_modules/jest/bin/jest.js -i guard.child -t "Jest 30" --setupFilesAfterEnv ./mutation/setup.cjs',
     },
     ignorePatterns: ['/bench', '/compat', '/reports', '/mutation/node_modules'],
     concurrency: 3,

@@ -8,7 +8,7 @@ export const root = join(import.meta.dirname, '..');
 export const folder = mkdtempSync(join(tmpdir(), 'consumer-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 
-cpSync(join(root, '__tests__/consumer'), folder, { recursive: true });
+cpSync(join(root, '__tests__/package/consumer'), folder, { recursive: true });
 writeFileSync(join(folder, 'package.json'), '{ "private": true }');
 
 export function run(command, args, cwd = folder) {

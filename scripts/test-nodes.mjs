@@ -6,7 +6,7 @@ import { delimiter, join, resolve } from 'node:path';
 const VERSIONS = ['22.22.3', '24.16.0', '26.10.0'];
 const SUITES = [
   ['--config=jest.config.ts'],
-  ['--testPathIgnorePatterns=/compat/ui/', '--config=__tests__/compat/jest.config.ts'],
+  ['--testPathIgnorePatterns=/ui/.*compat', '--config=__tests__/compat.config.ts'],
 ];
 
 /** Returns the folder that holds `node`. */

@@ -9,10 +9,10 @@ export type {
 export { configure, resetDefaults, type Defaults } from './jest/defaults';
 export { consistently, type ConsistentlyOptions } from './waits/consistently';
 export { customWaitFor, type CustomWaitForOptions } from './waits/custom-wait-for';
-export { eventually } from './waits/eventually';
-export { fastForward } from './waits/fast-forward';
+export { eventually, type EventuallyOptions } from './waits/eventually';
+export { fastForward, type FastForwardOptions } from './waits/fast-forward';
 export type { EventuallyMatchers } from './waits/matchers';
 export { waitFor } from './waits/wait-for';
 export { waitForExpect, waitForExpect as default } from './waits/wait-for-expect';
-export { waitForIdle } from './waits/wait-for-idle';
-export { waitUntil } from './waits/wait-until';
+export { waitForIdle, type WaitForIdleOptions } from './waits/wait-for-idle';
+export { waitUntil, type WaitUntilOptions } from './waits/wait-until';

@@ -13,8 +13,7 @@ export function moveCloser(timers: Iterable<NodeTimer>, ms: number): void {
   const start = nodeTimerStart();
   for (const timer of timers) {
     const formerDelay = timer._idleTimeout ?? 0;
-    keepDelayForRefresh(timer);
-    timer._idleTimeout = Math.max(0, dueTimeOf(timer) - ms - start);
+    shorten(timer, Math.max(0, dueTimeOf(timer) - ms - start));
     restart(timer);
     // Or each move would add the time that it has taken.
     timer._idleStart = start;
@@ -26,17 +25,21 @@ function restart(timer: NodeTimer): unknown {
   return (Object.getPrototypeOf(timer) as NodeJS.Timeout).refresh.call(timer);
 }
 
-/** The program's own `refresh()` is to restart the delay that it had set. */
-function keepDelayForRefresh(timer: NodeTimer): void {
-  if (Object.hasOwn(timer, 'refresh')) return;
-  const delay = timer._idleTimeout ?? 0;
-  const value = (): unknown => {
+/** The delay that the program gave each timer which has been moved. */
+const ownDelays = new WeakMap<NodeTimer, number>();
+
+/** Sets the delay for once. The program's next `refresh()` restarts the one that it had set. */
+function shorten(timer: NodeTimer, delay: number): void {
+  if (!ownDelays.has(timer)) ownDelays.set(timer, timer._idleTimeout ?? 0);
+  timer._idleTimeout = delay;
+  const refresh = (): unknown => {
+    // It has another if it was cleared, or is an interval that has run.
+    if (timer._idleTimeout === delay) timer._idleTimeout = ownDelays.get(timer) ?? delay;
+    ownDelays.delete(timer);
     Reflect.deleteProperty(timer, 'refresh');
-    const isCleared = timer._idleTimeout === -1;
-    if (!isCleared) timer._idleTimeout = delay;
     return restart(timer);
   };
-  Reflect.defineProperty(timer, 'refresh', { value, writable: true, configurable: true });
+  Reflect.defineProperty(timer, 'refresh', { value: refresh, writable: true, configurable: true });
 }
 
 /** An empty list keeps its place in Node's queue, and would give that to the next timer to join it. */

@@ -51,8 +51,10 @@ export class ProgramTimers implements Observer {
   nextDueIn(): number {
     const [next] = this.inOrder();
     if (!next) return Infinity;
-    const exact = next.startedAt + Math.trunc(next.delay) - timerTime();
-    return Math.max(0, dueTimeOf(next.timer) - nodeTimerStart(), Math.ceil(exact));
+    const dueIn = dueTimeOf(next.timer) - nodeTimerStart();
+    // Node rounds its times down, so by its count a sleep can be short by a fraction.
+    const isShort = timerTime() + dueIn < next.startedAt + Math.trunc(next.delay);
+    return Math.max(0, isShort ? dueIn + 1 : dueIn);
   }
 
   /** From the first that is due. */

@@ -15,6 +15,9 @@ import { startWait } from '../jest/start-wait';
 import type { WaitPlan } from '../jest/retries';
 import type { EventuallyMatchers } from './matchers';
 
+/** The options of `eventually`. */
+export type EventuallyOptions = Omit<WaitOptions, 'until'>;
+
 type Settles = 'resolves' | 'rejects';
 
 /** What `expect` gives, or a link such as `not` in the chain that leads to a matcher. */
@@ -44,7 +47,7 @@ const CHECKS = Object.fromEntries(
  */
 export function eventually<T>(
   getter: Callback<T>,
-  options?: Omit<WaitOptions, 'until'>,
+  options?: EventuallyOptions,
 ): EventuallyMatchers<T> {
   // Awaiting anything short of a matcher's call would pass, having checked nothing.
   function then(_: unknown, reject?: (error: unknown) => unknown): Promise<unknown> {

@@ -4,6 +4,9 @@ import { withDefaults } from '../jest/defaults';
 import { blameTimeout } from '../jest/report/failure';
 import { startWait } from '../jest/start-wait';
 
+/** The options of `waitUntil`. */
+export type WaitUntilOptions = Omit<WaitOptions, 'until'>;
+
 type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined>;
 
 /**
@@ -15,7 +18,7 @@ type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined>;
  */
 export function waitUntil<T>(
   predicate: Callback<T>,
-  options?: Omit<WaitOptions, 'until'>,
+  options?: WaitUntilOptions,
 ): Promise<Truthy<T>>;
 /** Resolves with the predicate's first truthy value, or times out with a `TimeoutError`. */
 export function waitUntil<T>(

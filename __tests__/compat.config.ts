@@ -1,0 +1,9 @@
+/** @jest-config-loader esbuild-register */
+// The slow matrices: each `.child` test on older versions of Jest, and each `.compat` test.
+module.exports = {
+  ...require('../jest.config.ts'),
+  rootDir: '..',
+  testMatch: ['**/*.{child,compat}.test.ts'],
+  testPathIgnorePatterns: [],
+  globals: { JEST_VERSIONS: [27, 28, 29] },
+};
