@@ -6,8 +6,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { build } from 'esbuild';
-import { folder, pack, run } from './consumer.mjs';
+import { addConsumers, folder, pack, run } from './consumer.mjs';
 
+addConsumers();
 run('npm', ['install', pack()]);
 const entryPoints = [join(folder, 'browser.mjs')];
 const bundle = await build({ entryPoints, bundle: true, platform: 'browser', write: false });

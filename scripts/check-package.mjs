@@ -2,7 +2,7 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { folder, pack, root, run } from './consumer.mjs';
+import { addConsumers, folder, pack, root, run } from './consumer.mjs';
 
 const lock = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
 const pinned = (...names) =>
@@ -22,6 +22,7 @@ function compile(files, options) {
   run('npx', ['tsc']);
 }
 
+addConsumers();
 const tarball = pack();
 run('npx', ['publint', 'run', '--strict', tarball], root);
 run('npx', ['attw', tarball], root);

@@ -8,12 +8,16 @@ export const root = join(import.meta.dirname, '..');
 export const folder = mkdtempSync(join(tmpdir(), 'consumer-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 
-cpSync(join(root, '__tests__/package/consumer'), folder, { recursive: true });
 writeFileSync(join(folder, 'package.json'), '{ "private": true }');
 
 export function run(command, args, cwd = folder) {
   console.log(`> ${command} ${args.join(' ')}`);
   execFileSync(command, args, { cwd, stdio: 'inherit' });
+}
+
+/** Adds the files that use the package in each way that users do. */
+export function addConsumers() {
+  cpSync(join(root, '__tests__/package/consumer'), folder, { recursive: true });
 }
 
 export function pack() {

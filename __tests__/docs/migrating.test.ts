@@ -9,8 +9,8 @@ import { sampleWorld } from './support/sample-world';
 const guide = readFileSync(join(__dirname, '../../docs/migrating.md'), 'utf8');
 const sections = guide.split(/^## /m).slice(1);
 
-function samples(language: string) {
-  const block = new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm');
+function samples() {
+  const block = /^```ts\n([^]*?)^```/gm;
   return sections.flatMap((text) =>
     [...text.matchAll(block)].map((match) => ({ library: text.split('\n')[0]!, code: match[1]! })),
   );
@@ -33,42 +33,26 @@ const modules: Record<string, unknown> = {
   'jest-wait-for/polling': polling,
 };
 
-beforeAll(async () => {
-  // An ES module, which this runner cannot require.
-  modules.poll = await evaluate(readFileSync(require.resolve('poll'), 'utf8'));
-});
-
 async function waitsForTheJob({ code }: { code: string }) {
   const world = sampleWorld();
   await evaluate(code, { ...world, jest }).finally(() => jest.useRealTimers());
   expect(world.job.status).toBe('done');
 }
 
-test('every library has an after', () => {
-  expect(new Set(samples('ts').map(({ library }) => library)).size).toBe(12);
+test('every library has a sample', () => {
+  expect(new Set(samples().map(({ library }) => library)).size).toBe(12);
   expect(sections).toHaveLength(12);
 });
 
-test.each(samples('ts'))('after $library', waitsForTheJob);
-
-// Vitest's runs only under Vitest.
-test.each(samples('js').filter(({ library }) => library !== 'Vitest'))(
-  'before, with $library',
-  waitsForTheJob,
-);
+test.each(samples())('the sample for $library waits for the job', waitsForTheJob);
 
 test.each(['poll-until-promise', 'wait-utils'])(
-  'the after of %s ends when the job crashes',
+  'the sample for %s ends when the job crashes',
   async (name) => {
     const job = { status: 'crashed' };
-    const { code } = samples('ts').find(({ library }) => library === name)!;
-    const signals: AbortController[] = [];
-    const Tracked = function () {
-      return signals[signals.push(new AbortController()) - 1];
-    };
-    const world = { job, fetchJob: async () => job, AbortController: Tracked };
+    const { code } = samples().find(({ library }) => library === name)!;
+    const world = { job, fetchJob: async () => job };
     await expect(evaluate(code, world)).rejects.toThrow('The job crashed');
-    signals.forEach((controller) => controller.abort());
   },
 );
 

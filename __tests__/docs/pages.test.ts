@@ -1,12 +1,39 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fixtures, project, ROOT } from '../support/project';
 
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
+];
 const read = (page: string) => readFileSync(join(ROOT, page), 'utf8');
 
 test.each(pages)("%s holds no machine's path", (page) => {
   expect(read(page)).not.toMatch(/(\.\.\/){2}|\/(home|Users|root|tmp|work)\/|\b[A-Z]:\\/);
+});
+
+test.each(pages)('each link in %s leads to a heading of a page in the tarball', (page) => {
+  const anchorsOf = (file: string) =>
+    [...read(file).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title!
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const packed = ['README.md', 'LICENSE', ...JSON.parse(read('package.json')).files];
+  const broken = [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(([, path, anchor]) => {
+    const file = path ? join(dirname(page), path) : page;
+    const anchors = anchorsOf(file);
+    return !packed.includes(file.split('/')[0]) || (anchor && !anchors.includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test('the sample for keepRealTime passes', () => {
+  const [, sample] = /```ts\n([^]*?)```/.exec(read('docs/skip-sleeps.md'))!;
+  const source = sample!.replace(/import (.*) from (.*);/, 'const $1 = require($2);');
+  expect(project({ 'a.test.js': source }).jest(ROOT).passed).toEqual(['the signal aborts']);
 });
 
 test("the README's first sample passes in a plain Jest project", () => {
@@ -24,7 +51,7 @@ test('each sample of output is what Jest prints, but for times, counts and the c
   const config = { setupFilesAfterEnv: ['jest-wait-for/setup'] };
   const { output } = project(fixtures('export.js', 'export.test.js'), config).jest(ROOT);
   const samples = pages.flatMap((page) => [...read(page).matchAll(/```text\n(●[^]*?)```/g)]);
-  expect(samples).toHaveLength(3);
+  expect(samples).toHaveLength(2);
   for (const part of samples.flatMap(([, sample]) => sample!.split(/^ *…$/m))) {
     expect(normal(output)).toContain(normal(part).trim());
   }

@@ -46,7 +46,7 @@ export class Scopes implements Listener {
   }
 
   private current(): Owner[] {
-    const owner = blockBeingDefined() ?? this.latest;
+    const owner = this.latest ?? blockBeingDefined();
     return owner ? [owner, ...this.tests] : [];
   }
 }

@@ -2,7 +2,6 @@
 import { findInstalledTimers } from '../clock/adapters/installed';
 import { least } from '../clock/advance/decide';
 import { Stopwatch } from '../clock/advance/stopwatch';
-import { rest } from '../clock/process/turns';
 import { whenQuiet, type QuietRule } from '../clock/process/when-quiet';
 import { skipping, timerTime } from '../clock/skipped-time';
 import { ignore, type Cancel } from '../core';
@@ -12,35 +11,45 @@ import { isInBackground, LEAST_PATIENCE_MS, patienceUpTo, statusOf } from '../ho
 import type { Patience } from '../host/pending/status';
 import type { NodeTimer } from '../host/pending/timers';
 import type { Work } from '../host/pending/work';
-import { soon } from '../host/real-timers';
+import { after, now, soon } from '../host/real-timers';
 import { defaults } from '../jest/defaults';
 import { moveCloser } from './move-timers';
 import { ProgramTimers } from './program-timers';
 import type { Scopes } from './scopes';
 
-/** Work that ends says so, but a silence has to be looked at. This is how often, in real ms. */
-const REST_MS = 10;
+/** One look at a busy process lasts this many real ms. */
+const LOOK_MS = 1;
+/** The pause between two is this share of the time since the last skip, so a busy file pays little… */
+const PAUSE_SHARE = 0.05;
+/** …but at most this many real ms. */
+const LONGEST_PAUSE_MS = 20;
 
 export class Skipper {
   private readonly timers = new ProgramTimers(() => this.wake());
   private readonly stopwatch = new Stopwatch({ now: () => Math.floor(timerTime()) });
-  /** Whether it is about to look, or is waiting for the process to become quiet. */
+  /** False while there is no timer and no wait. */
   private isAwake = false;
+  private lastSkipAt = now();
+  /** The real ms of the latest pause, until they have been charged to the chains that ran on. */
+  private unchargedMs = 0;
   private cancel: Cancel = ignore;
 
   /** That of `fastForward(ms)`: it listens to what may push something until that has been silent. */
   private readonly rule: QuietRule = {
     busyFrom: 'listening',
-    restMs: REST_MS,
-    costToChains: ({ ms }) => ms,
+    costToChains: ({ ms }) => {
+      const cost = ms + this.unchargedMs;
+      this.unchargedMs = 0;
+      return cost;
+    },
     read: () => {
-      const work = this.workOnTheWay();
+      const work = this.workWithin(this.distance());
       this.scopes.jumpLog.note(work, false);
       return work.filter((piece) => !hasLongBeenSilent(piece));
     },
     patience,
     hasFakeWork: () => false,
-    givesUp: () => this.distance() === 0,
+    givesUp: (_, waited) => waited >= LOOK_MS,
   };
 
   constructor(private readonly scopes: Scopes) {}
@@ -59,45 +68,51 @@ export class Skipper {
   private wake(): void {
     if (this.isAwake) return;
     this.isAwake = true;
-    this.cancel();
-    this.cancel = soon(() => this.look());
+    this.cancel = soon(() => this.pause());
+  }
+
+  private pause(): void {
+    const ms = Math.min((now() - this.lastSkipAt) * PAUSE_SHARE, LONGEST_PAUSE_MS);
+    this.unchargedMs = ms;
+    this.cancel = after(ms, () => this.look());
   }
 
   private look(): void {
-    this.cancel();
-    this.isAwake = false;
-    if (!this.isNeeded()) return;
-    if (this.distance() > 0) {
-      this.isAwake = true;
-      this.cancel = whenQuiet(this.rule, (busy) => {
-        if (!busy) this.skip(this.distance());
-        this.look();
-      });
-    } else {
-      this.cancel = rest(REST_MS, () => this.look());
-    }
+    this.isAwake = this.isNeeded();
+    if (!this.isAwake) return;
+    if (this.isOff()) return this.pause();
+    this.cancel = whenQuiet(this.rule, (busy) => {
+      const ms = busy ? 0 : this.distance();
+      if (ms === 0) return this.pause();
+      this.skip(ms);
+      this.look();
+    });
   }
 
   /** Nothing tells the end of a file that fails to load, so before its tests this keeps no process alive. */
   private isNeeded(): boolean {
     const counts = (timer: NodeTimer): boolean => this.scopes.hasStarted() || timer.hasRef();
-    return this.timers.pending().some(counts) || skipping.waits.size > 0;
+    return skipping.waits.size > 0 || this.timers.pending().some(counts);
+  }
+
+  private isOff(): boolean {
+    return this.scopes.isRealTime() || !!findInstalledTimers();
   }
 
   /** The whole ms that may be skipped if the process is quiet. */
   private distance(): number {
+    if (this.isOff()) return 0;
     const timerIn = this.timers.nextDueIn();
-    if (this.scopes.isRealTime() || findInstalledTimers()) return 0;
-    const limit = least([...skipping.waits], (wait) =>
-      wait.allowedSkip({ timerIn, mayHearMore: !this.otherWork().every(isInBackground) }),
-    );
+    const waits = [...skipping.waits];
+    const mayHearMore = waits.length > 0 && !this.otherWork().every(isInBackground);
+    const limit = least(waits, (wait) => wait.allowedSkip({ timerIn, mayHearMore }));
     const distance = Math.min(timerIn, limit);
     return distance === Infinity ? 0 : Math.max(0, Math.ceil(distance));
   }
 
   private skip(ms: number): void {
-    if (ms === 0) return;
-    this.scopes.jumpLog.note(this.workOnTheWay(), true);
+    this.scopes.jumpLog.note(this.workWithin(ms), true);
+    this.lastSkipAt = now();
     skipping.ms += ms;
     moveCloser(this.timers.pending(), ms);
     for (const wait of skipping.waits) wait.onSkip();
@@ -108,10 +123,9 @@ export class Skipper {
     return activity.read().filter((work) => work.kind !== 'timer' || !this.timers.has(work.handle));
   }
 
-  /** The work that may come before the end of the next skip. */
-  private workOnTheWay(): Work[] {
-    const distance = this.distance();
-    return this.otherWork().filter((work) => this.stopwatch.until(work) <= distance);
+  /** The work that may come within this many ms. */
+  private workWithin(ms: number): Work[] {
+    return this.otherWork().filter((work) => this.stopwatch.until(work) <= ms);
   }
 }
 

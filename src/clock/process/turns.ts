@@ -6,7 +6,7 @@ import { after, now, soon } from '../../host/real-timers';
 /** Real time beyond this in one turn is a stall, such as a breakpoint. */
 const LONGEST_TURN_MS = 20;
 
-/** A short turn is one immediate. A long one is a rest, which ends early if something has run. */
+/** A short turn is one immediate. A long one lasts a millisecond, or until something has run. */
 export type TurnLength = 'short' | 'long';
 
 export interface Turn {
@@ -26,8 +26,6 @@ export class Turns {
   /** Ends the turn under way. Unset once closed, after which no turn schedules anything. */
   private interrupt?: () => void = ignore;
 
-  constructor(private readonly restMs = 1) {}
-
   /** Lets the event loop run. */
   take(length: TurnLength, done: () => void): void {
     if (!this.interrupt) return done();
@@ -38,7 +36,7 @@ export class Turns {
       this.record(activity.callbacks !== callbacks);
       done();
     };
-    const cancel = length === 'short' ? soon(end) : rest(this.restMs, end);
+    const cancel = length === 'short' ? soon(end) : rest(end);
     this.interrupt = end;
   }
 
@@ -56,9 +54,8 @@ export class Turns {
   }
 }
 
-/** Calls back after `ms`, or once something has run. `end` is to cancel it. */
-export function rest(ms: number, end: () => void): Cancel {
-  const stopTimer = after(ms, end);
+function rest(end: () => void): Cancel {
+  const stopTimer = after(1, end);
   const stopWatching = activity.watch(end);
   return () => {
     stopTimer();

@@ -12,8 +12,6 @@ const QUIET_TURNS = 2;
 export interface QuietRule {
   /** The process is quiet while it is less busy than this. */
   readonly busyFrom: Status;
-  /** For how many ms to rest before it looks again, if nothing runs. By default, one. */
-  readonly restMs?: number;
   /** The ms of a turn that count against the chains that are running, here and in later waits. */
   costToChains?(turn: Turn): number;
   read(): Work[];
@@ -32,7 +30,7 @@ export interface Busy {
 
 /** If it gives up, it tells `done` what was still busy. */
 export function whenQuiet(rule: QuietRule, done: (busy: Busy | undefined) => void): Cancel {
-  const turns = new Turns(rule.restMs);
+  const turns = new Turns();
   let isCancelled = false;
   const take = (length: TurnLength, quietTurns: number): void =>
     turns.take(length, () => isCancelled || afterTurn(quietTurns));

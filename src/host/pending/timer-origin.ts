@@ -1,20 +1,21 @@
 // Who is setting a timer, which can't be read off it later. Runs in the hook.
 import { callersOfNode, callStack, isDomFrame, isRunnerFrame } from '../hook/call-stack';
 import { isNodeFrame } from '../hook/call-stack';
-import { beginsWith, contains, OwnSet, sourceOf } from '../hook/realm';
+import { beginsWith, contains, OwnMap, sourceOf } from '../hook/realm';
 
 export type Origin = 'runner' | 'intervalStart' | 'intervalRepeat' | 'program';
 
 /** Deep enough to get past this package's, Node's and jsdom's frames. */
 const FRAMES = 20;
 
-/** The source text of callbacks that the program has passed straight to Node. */
-const programCallbacks = new OwnSet<string>();
+/** By their source text: callbacks that have been passed straight to Node. */
+const knownOrigins = new OwnMap<string, Origin>();
 
-/** Walking the stack is slow, so it is done once for each piece of the program's code. */
+/** Walking the stack is slow, so it is done once for each piece of code. */
 export function originOf(callback: unknown): Origin {
   const source = sourceOf(callback);
-  if (programCallbacks.has(source)) return 'program';
+  const known = knownOrigins.get(source);
+  if (known) return known;
 
   const callers = callersOfNode(callStack(FRAMES));
   const setter = callers.find((frame) => !isDomFrame(frame));
@@ -22,10 +23,17 @@ export function originOf(callback: unknown): Origin {
   // jsdom builds an interval from timers, each set by the `task` of the one before.
   if (inJsdom.some((frame) => frame.getFunctionName() === 'task')) return 'intervalRepeat';
   if (inJsdom.some(isSetInterval)) return 'intervalStart';
-  if (setter && isRunnerFrame(setter)) return 'runner';
+  const origin = setter && isRunnerFrame(setter) ? 'runner' : 'program';
   // jsdom gives Node the same callback for everybody's timers.
-  if (inJsdom.length === 0) programCallbacks.add(source);
-  return 'program';
+  if (inJsdom.length === 0 && (origin === 'program' || isJestsTimeout(source))) {
+    knownOrigins.set(source, origin);
+  }
+  return origin;
+}
+
+/** Jest sets one for each test and hook. Another callback of a runner's may be the program's too. */
+function isJestsTimeout(source: string): boolean {
+  return contains(source, '_makeTimeoutMessage');
 }
 
 /** Whether the program is setting it, and neither the test runner nor Node for a timeout of its own. */

@@ -1,0 +1,43 @@
+name: Checks
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  checks:
+    name: ${{ matrix.name }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - name: Lint and types
+            run: npm run lint && npm run typecheck && npm run check:types
+          - name: Package
+            run: npm run check:package && npm run check:guide && npm run example
+          - name: Tests
+            run: npm test && npm run test:compat
+          - name: Databases
+            run: |
+              sudo apt-get update
+              sudo apt-get install -y postgresql redis-server
+              npm run test:databases
+          - name: Other versions of Node
+            micromamba: true
+            run: npm run test:nodes
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+          cache: npm
+      - if: matrix.micromamba
+        uses: mamba-org/setup-micromamba@v2
+      - run: npm ci
+      - run: ${{ matrix.run }}

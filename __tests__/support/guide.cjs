@@ -1,0 +1,19 @@
+const { readFileSync } = require('node:fs');
+const { join } = require('node:path');
+
+const guide = readFileSync(join(__dirname, '../../docs/guide.md'), 'utf8');
+const blocks = (text, language) =>
+  [...text.matchAll(/^```(\w+)\n([^]*?)^```/gm)].flatMap(([, its, code]) =>
+    its === language ? [code] : [],
+  );
+
+/** The commands that the guide has its reader run. */
+exports.commands = blocks(guide, 'sh');
+
+/** The files of each section, by the name in their first comment. */
+exports.sections = guide.split(/^## /m).map((text) => ({
+  title: text.split('\n')[0],
+  files: Object.fromEntries(
+    blocks(text, 'js').map((code) => [/^\/\/ (\S+)$/m.exec(code)[1], code]),
+  ),
+}));
