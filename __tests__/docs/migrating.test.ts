@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import ts from 'typescript';
 import * as main from '../../src';
 import * as polling from '../../src/polling';
-import { sampleWorld } from './support/sample-world';
+import { sampleWorld } from '../support/sample-world';
 
 const guide = readFileSync(join(__dirname, '../../docs/migrating.md'), 'utf8');
 const sections = guide.split(/^## /m).slice(1);

@@ -1,8 +1,8 @@
 import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
 import { waitFor } from '../../src';
-import { failWith, nap, realTurn } from './support/helpers';
-import { virtualTime } from './support/virtual-clock';
+import { failWith, nap, realTurn } from '../support/helpers';
+import { virtualTime } from '../support/virtual-clock';
 
 const time = fc.nat(400);
 
