@@ -2,7 +2,7 @@
 import { skipping } from '../clock/skipped-time';
 import { ignore, type Cancel } from '../core';
 import { callStack } from '../host/hook/call-stack';
-import { builtin, nodeGlobal } from '../host/modules';
+import { builtin, jestGlobals, nodeGlobal } from '../host/modules';
 import { unfaked } from '../host/real-timers';
 
 const NS_PER_MS = 1_000_000n;
@@ -40,7 +40,8 @@ function isMocked(code: unknown): boolean {
 function shiftDate(): void {
   const RealDate = unfaked(globalThis, 'Date');
   if (isMocked(RealDate)) return;
-  const now = (): number => new RealDate().getTime() + skipping.ms;
+  const { getTime } = RealDate.prototype;
+  const now = (): number => getTime.call(new RealDate()) + skipping.ms;
   const ShiftedDate = new Proxy(RealDate, {
     apply: () => new RealDate(now()).toString(),
     construct: (_, args, subclass) =>
@@ -48,13 +49,20 @@ function shiftDate(): void {
   });
   if (!isMocked(RealDate.now)) replace(RealDate, 'now', now);
   replace(globalThis, 'Date', ShiftedDate);
-  Reflect.defineProperty(RealDate.prototype, 'constructor', {
-    // A fake clock's dates give the original, and `toStrictEqual` compares the two.
-    get: () => ('clock' in globalThis.Date ? RealDate : ShiftedDate),
-    set(this: object, value: unknown) {
-      Reflect.defineProperty(this, 'constructor', { value, writable: true, configurable: true });
-    },
-  });
+  // Deep equality in many libraries asks whether `date.constructor === Date`.
+  RealDate.prototype.constructor = ShiftedDate;
+  treatAsOneType(RealDate, ShiftedDate);
+}
+
+/** A fake clock's dates keep the original constructor, which early releases of Jest 30 compare. */
+function treatAsOneType(...types: DateConstructor[]): void {
+  const isDate = (value: unknown): value is Date =>
+    types.some((type) => value instanceof type && value.constructor === type);
+  const { expect } = jestGlobals() as { expect?: { addEqualityTesters?(testers: unknown): void } };
+  expect?.addEqualityTesters?.([
+    (a: unknown, b: unknown) =>
+      isDate(a) && isDate(b) && a.constructor !== b.constructor ? Object.is(+a, +b) : undefined,
+  ]);
 }
 
 function shiftHrtime(): void {
