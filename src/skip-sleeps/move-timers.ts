@@ -1,4 +1,4 @@
-// The one place that changes when one of Node's timers is due. Node keeps a list for each delay, and
+// Changes when one of Node's timers is due. Node keeps a list for each delay, and
 // `refresh()` puts a timer at the end of the list for its `_idleTimeout`.
 import { ignore } from '../core';
 import type { NodeTimer } from '../host/pending/timers';

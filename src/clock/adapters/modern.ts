@@ -1,4 +1,4 @@
-// The one place that knows the inside of @sinonjs/fake-timers, as used by Jest, Sinon and Vitest.
+// The adapter for @sinonjs/fake-timers, as used by Jest, Sinon and Vitest. It reads their private state.
 import type { Cancel } from '../../core';
 import type { FakeTimers, InstalledTimers } from './adapter';
 import { globalTimer } from './global-timers';

@@ -1,4 +1,4 @@
-// The one place that knows the inside of Node's timers.
+// What a real timer counts as, read off Node's private fields.
 import { runningResource } from '../hook/hook';
 import { OwnWeakRef } from '../hook/realm';
 import { nodeGlobal } from '../modules';

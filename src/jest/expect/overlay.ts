@@ -1,4 +1,4 @@
-// The one place that hooks into `expect`'s private state.
+// Hooks into `expect`'s private state.
 import { ignore, type Cancel } from '../../core';
 import { attemptContext } from '../../host/hook/context';
 import { whileInUse } from '../../host/in-use';

@@ -1,4 +1,4 @@
-// The one place that knows the inside of Jest's and Vitest's SnapshotState.
+// The private fields of Jest's and Vitest's SnapshotState.
 import { copyOf, mergeFields } from './merge';
 
 type UpdateMode = 'all' | 'new' | 'none';
