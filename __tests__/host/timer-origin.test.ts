@@ -1,8 +1,11 @@
 import { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { runInThisContext } from 'node:vm';
 import { hook } from '../../src/host/hook/hook';
-import { isSetByProgram } from '../../src/host/pending/timer-origin';
+import { isSetByProgram, originOf } from '../../src/host/pending/timer-origin';
 import { isFromTestFile, type NodeTimer } from '../../src/host/pending/timers';
+
+const { JSDOM } = require('jsdom');
 
 /** Each starts one timer, and gives what stops it. */
 const SETTERS: [string, boolean, () => () => unknown][] = [
@@ -52,4 +55,29 @@ test.each(SETTERS)("whether the timer of %s is the program's: %s", (_, expected,
   stopObserving();
   stop();
   expect(answers).toEqual([expected]);
+});
+
+test("behind jsdom, the runner's timers and the repeats of an interval are told apart", async () => {
+  const { window } = new JSDOM();
+  const origins: unknown[] = [];
+  const stopObserving = hook.observe({
+    onStart(resource, type) {
+      const { _onTimeout: callback } = resource as NodeTimer;
+      if (type === 'Timeout') origins.push([originOf(callback), isSetByProgram(callback, false)]);
+    },
+  });
+  window.setTimeout(() => {}, 50_000);
+  const asRunner = runInThisContext('(window) => window.setTimeout(() => {}, 50_000)', {
+    filename: '/node_modules/jest-circus/run.js',
+  });
+  asRunner(window);
+  await new Promise<void>((done) => window.setInterval(done, 2));
+  stopObserving();
+  window.close();
+  expect(origins).toEqual([
+    ['program', true],
+    ['runner', false],
+    ['intervalStart', true],
+    ['intervalRepeat', true],
+  ]);
 });

@@ -17,7 +17,7 @@ import { createGzip } from 'node:zlib';
 import bcrypt from 'bcrypt';
 import { activity } from '../../src/host/pending/activity';
 import { Recorder } from '../../src/host/pending/recorder';
-import { restartTestTimeouts } from '../../src/host/pending/runner-timers';
+import { noteRunnerTimer, restartTestTimeouts } from '../../src/host/pending/runner-timers';
 import { traceSetters } from '../../src/host/pending/timer-setter';
 import type { Work } from '../../src/host/pending/work';
 import { after, soon } from '../../src/host/real-timers';
@@ -285,4 +285,45 @@ test("a watcher is told of the program's callbacks until it stops", async () => 
     [true, true],
     [true, false],
   ]);
+});
+
+test('immediates that are queued behind one that has run stay pending', async () => {
+  const counts: number[] = [];
+  await new Promise<void>((done) => {
+    setImmediate(() => {
+      setImmediate(done);
+      counts.push(seen().length);
+    });
+    setImmediate(() => counts.push(seen().length));
+  });
+  expect(counts).toEqual([2, 1]);
+});
+
+test('the timeout of a test that has ended is not restarted', () => {
+  const ended = { _destroyed: true, _idleTimeout: 70_000, refresh: jest.fn() };
+  noteRunnerTimer(ended);
+  restartTestTimeouts(69_999);
+  expect(ended.refresh).not.toHaveBeenCalled();
+});
+
+test('bytes for an end that has closed are not pending', async () => {
+  const { client, server } = await socketPair();
+  client.on('error', () => {}).allowHalfOpen = true;
+  seen();
+  await once(server.destroy(), 'close').then(ownTurn);
+  client.write('ask');
+  const during = seen();
+  client.destroy();
+  expect(during).toEqual([]);
+});
+
+test("an unref'd pipe that wrote last may still get its reply", async () => {
+  const child = spawn('cat', { stdio: ['pipe', 'pipe', 'ignore'] });
+  child.unref();
+  (child.stdin as net.Socket).unref().write('ask');
+  const [during] = seen();
+  child.ref();
+  child.kill();
+  await once(child, 'close');
+  expect(during).toBe('reply pushes remote: a pipe to another process');
 });
