@@ -16,7 +16,7 @@ const hintAbout = (name: string) =>
 
 describe.each(JESTS)('Jest $version', ({ home, version }) => {
   test.each([
-    ['node', [GUARD, LINE], ['other-work'], 55],
+    ['node', [GUARD, LINE], ['other-work'], 56],
     ['jsdom', [LINE, GUARD, 'jest-wait-for/testing-library'], ['react'], 57],
   ])('in %s, only the speed changes', (testEnvironment, setupFilesAfterEnv, more, passing) => {
     const names = ['timers', 'concurrent', 'own-clock', 'waits', 'real-time', 'real-time-file'];

@@ -29,7 +29,7 @@ export class ProgramTimers implements Observer {
     if (isFromEarlierFile(timer) || !isSetByProgram(timer._onTimeout, isFromTestFile(timer)))
       return;
     this.known.add(timer);
-    this.entries.set(asyncId, { timer, delay: timer._idleTimeout ?? 0, startedAt: timerTime() });
+    this.start(asyncId, timer, timer._idleTimeout ?? 0);
     this.onSet();
   }
 
@@ -38,9 +38,7 @@ export class ProgramTimers implements Observer {
     if (!entry) return;
     // It may be an interval, which starts anew.
     this.entries.delete(asyncId);
-    this.entries.set(asyncId, { ...entry, startedAt: timerTime() });
-    // What follows a sleep is no step of an endless chain.
-    if (entry.delay > 1) activity.report();
+    this.start(asyncId, entry.timer, entry.delay);
   }
 
   has(timer: object | undefined): boolean {
@@ -61,6 +59,12 @@ export class ProgramTimers implements Observer {
   pending(): NodeTimer[] {
     // One that was refreshed after it had run has a second id.
     return [...new Set(this.inOrder().map(({ timer }) => timer))];
+  }
+
+  private start(asyncId: number, timer: NodeTimer, delay: number): void {
+    this.entries.set(asyncId, { timer, delay, startedAt: timerTime() });
+    // Code that sets a timer, or follows one, is getting somewhere. It is not an endless chain.
+    if (delay > 1) activity.endChain();
   }
 
   private inOrder(): Entry[] {

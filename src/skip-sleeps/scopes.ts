@@ -32,7 +32,7 @@ export class Scopes implements Listener {
     this.latest = owner;
     if (owner.type === 'test') this.tests.add(owner);
     // Or one chain of immediates might run through many tests, and so pass for an endless one.
-    activity.report();
+    activity.endChain();
     skipping.onChange();
     return run();
   }

@@ -57,6 +57,11 @@ class Activity {
     });
   }
 
+  /** What starts from now on is no step of the running callback's chain. */
+  endChain(): void {
+    this.recorder.endChain();
+  }
+
   /** Whether the hook sees work start. A browser has none, and other runtimes a stub. */
   isRecording(): boolean {
     const { latestId } = this;
