@@ -51,8 +51,10 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
 
   test('every entry loads with sandboxInjectedGlobals', () => {
     const names = ['Array', 'Function', 'Infinity', 'Map', 'Math', 'Object', 'Reflect', 'Set'];
+    // Before Jest 30, jest-circus itself fails to load with this one.
+    if (version >= 30) names.push('setTimeout');
     const config = {
-      [version === 27 ? 'extraGlobals' : 'sandboxInjectedGlobals']: [...names, 'setTimeout'],
+      [version === 27 ? 'extraGlobals' : 'sandboxInjectedGlobals']: names,
       setupFilesAfterEnv: [guard, 'jest-wait-for/testing-library', 'jest-wait-for/skip-sleeps'],
     };
     const source = `const { waitFor } = require('jest-wait-for');
