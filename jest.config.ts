@@ -6,8 +6,8 @@ const config: Config = {
   testMatch: ['**/*.test.ts'],
   testPathIgnorePatterns: ['/consumer/', '\\.compat\\.test'],
   globals: { JEST_VERSIONS: [30] },
-  // Jest would spare a core, but most of the time is spent waiting for child processes.
-  maxWorkers: '100%',
+  // Jest would spare a core, but a third of the time is spent waiting for real timers and sockets.
+  maxWorkers: '150%',
   transform: { '\\.ts$': 'ts-jest' },
   setupFilesAfterEnv: ['<rootDir>/src/setup.ts', '<rootDir>/jest.setup.ts'],
   // Generous, so that a loaded machine slows a test but does not fail it.
