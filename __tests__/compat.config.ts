@@ -5,5 +5,7 @@ module.exports = {
   rootDir: '..',
   testMatch: ['**/*.{child,compat}.test.ts'],
   testPathIgnorePatterns: [],
+  // These keep every core busy.
+  maxWorkers: '100%',
   globals: { JEST_VERSIONS: [27, 28, 29] },
 };

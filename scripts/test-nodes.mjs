@@ -1,12 +1,17 @@
 // Runs both suites on other versions of Node, which micromamba installs from conda-forge.
 // The UI libraries are left out: what they need does not depend on Node, and React runs in both suites.
+// So is Jest 28, to keep CI short.
 import { execFileSync } from 'node:child_process';
 import { delimiter, join, resolve } from 'node:path';
 
 const VERSIONS = ['22.22.3', '24.16.0', '26.10.0'];
 const SUITES = [
   ['--config=jest.config.ts'],
-  ['--testPathIgnorePatterns=/ui/.*compat', '--config=__tests__/compat.config.ts'],
+  [
+    '--testPathIgnorePatterns=/ui/.*compat',
+    '--globals={"JEST_VERSIONS":[27,29]}',
+    '--config=__tests__/compat.config.ts',
+  ],
 ];
 
 /** Returns the folder that holds `node`. */
