@@ -58,8 +58,14 @@ let nodeTimerOffset: number | undefined;
 
 /** The same clock to within a millisecond, without setting a timer each time. */
 export function nodeTimerTime(): number {
-  nodeTimerOffset ??= nodeTimerStart() - now();
+  nodeTimerOffset ??= measureOffset();
   return now() + nodeTimerOffset;
+}
+
+/** A stall between the two readings makes a sample too low, so the highest of a few is right. */
+function measureOffset(): number {
+  const sample = (): number => nodeTimerStart() - now();
+  return Math.max(sample(), sample(), sample());
 }
 
 /** May fire up to a millisecond early. */
