@@ -19,6 +19,15 @@ const mayNotImport = (folder, ...others) => ({
   },
 });
 
+/** Private state is read in one file each. */
+const privateFields = (properties, home) =>
+  properties.map((property) => ({ property, message: `Use a function of ${home}.` }));
+const TIMER_FIELDS = privateFields(
+  ['_idleTimeout', '_idleStart', '_onTimeout', '_destroyed', '_repeat'],
+  'host/timers/node-timer.ts',
+);
+const FRAME_FIELDS = privateFields(['getFileName', 'getFunctionName'], 'host/hook/frames.ts');
+
 export default [
   { ignores: ['build', 'coverage', 'reports', '.stryker-tmp'] },
   js.configs.recommended,
@@ -49,6 +58,11 @@ export default [
         { selector: '[definite=true]', message: 'Use a type that says what is known.' },
       ],
     },
+  },
+  {
+    files: ['src/**'],
+    ignores: ['src/host/timers/node-timer.ts', 'src/host/hook/frames.ts'],
+    rules: { 'no-restricted-properties': ['error', ...TIMER_FIELDS, ...FRAME_FIELDS] },
   },
   mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling', 'skip-sleeps'),
   mayNotImport('host', 'clock', 'jest', 'waits', 'polling', 'skip-sleeps'),

@@ -188,6 +188,26 @@ const PARTS = {
     ];
   },
 
+  skips() {
+    const take = (library, ...scene) => run(jest('skips.jest'), library, scene);
+    const [many, few] = inTurns(
+      [10_000, 1000],
+      (count) => take(SKIP_SLEEPS, 'apart', count).cpu,
+      3,
+    );
+    const beside = inTurns([SKIP_SLEEPS, ''], (library) => take(library, 'beside', 100_000), 3);
+    const both = (key) => beside.map((results) => median(results.map((each) => each[key])));
+    const rows = [
+      against('CPU, ms, for 10,000 timers a second apart against 1,000', median(many), median(few)),
+      against(
+        '100 sleeps of 2 ms beside 100,000 idle timers, ms, against real timers',
+        ...both('ms'),
+      ),
+      against('Setting those timers, ms', ...both('setting')),
+    ];
+    return [{ title: 'Many timers', header: AGAINST, rows }];
+  },
+
   scale() {
     const { many, few, heapLate, heapEarly } = run(jest('waits.jest'), OURS, ['scale', 'heap']);
     const rows = [

@@ -6,7 +6,8 @@ const { createServer } = require('node:http');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 
-const { uptime } = process;
+// The sandbox's own is shifted.
+const { uptime } = require('node:vm').runInThisContext('process');
 const start = uptime();
 const library = process.env.BENCH_LIBRARY;
 if (library === 'nextAsync') {

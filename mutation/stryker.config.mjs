@@ -31,6 +31,14 @@ export const AREAS = {
   ),
   clock: inProcess(['src/clock/**'], ['clock/{adapters,decide,needs,simulated}']),
   host: inProcess(['src/host/**'], ['host/*', 'waits/wait-for-idle', 'jest/expect/isolation']),
+  'skip-sleeps': inProcess(
+    [
+      'src/skip-sleeps/**',
+      'src/host/timers/{alarm,heap,schedule}.ts',
+      'src/host/time/process-time.ts',
+    ],
+    ['skip-sleeps/{clocks,file-times,holders,programs.skipped,rules,timers}', 'host/time'],
+  ),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],
     ['jest/{expect/isolation,report/report}', 'waits/{defaults,other-waits,wait-for}'],

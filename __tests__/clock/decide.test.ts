@@ -2,9 +2,7 @@ import { decide, type Action, type Facts } from '../../src/clock/advance/decide'
 import type { Needs, Moment } from '../../src/clock/advance/needs';
 
 const wait = (changes: Partial<Needs> = {}): Needs => ({
-  holdsClock: false,
-  freezes: false,
-  flushes: false,
+  mode: 'move',
   isListening: false,
   listensUpToSilence: Infinity,
   keepsRealPace: false,
@@ -62,16 +60,16 @@ test.each<[string, Partial<Facts>, Action]>([
     runDueTimer,
   ],
   ['a due timer of an endless chain', { fakeTimerIn: 0, mayRunDueTimer: false }, jump(900)],
-  ['a due timer during an attempt', { fakeTimerIn: 0, ...one({ holdsClock: true }) }, standStill],
+  ['a due timer during an attempt', { fakeTimerIn: 0, ...one({ mode: 'hold' }) }, standStill],
   [
     'a flush runs an endless chain',
-    { fakeTimerIn: 0, mayRunDueTimer: false, ...one({ flushes: true }) },
+    { fakeTimerIn: 0, mayRunDueTimer: false, ...one({ mode: 'flush' }) },
     runDueTimer,
   ],
-  ['a freeze lets no time pass', one({ freezes: true, keepsRealPace: true }), standStill],
+  ['a freeze lets no time pass', one({ mode: 'freeze', keepsRealPace: true }), standStill],
   [
     'a flush during an attempt',
-    { fakeTimerIn: 0, ...one({ flushes: true, holdsClock: true }) },
+    { fakeTimerIn: 0, waits: [wait({ mode: 'flush' }), wait({ mode: 'hold' })] },
     standStill,
   ],
   ['the test advances', { fakeTimerIn: 0, isTestAdvancing: true }, standStill],

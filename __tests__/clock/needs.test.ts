@@ -11,8 +11,8 @@ const working = (hasDeadline: boolean) => ({
   sleep: hasDeadline ? sleeps.awaitingUntilDeadline(false) : sleeps.awaitingForEver,
 });
 const advancing = (ms: number) => ({ sleep: sleeps.advancing(ms) });
-const frozen = { sleep: sleeps.frozen(false) };
-const flushing = { sleep: sleeps.frozen(true) };
+const frozen = { sleep: sleeps.frozen('freeze') };
+const flushing = { sleep: sleeps.frozen('flush') };
 const fixed = pausing({ eager: false });
 const spent = { timeLeft: 0, slept: 0 };
 
@@ -109,23 +109,19 @@ describe('it lets the clock follow, jump to a timer, and jump without one', () =
 });
 
 test.each<[string, Partial<Facts>, Partial<Needs>]>([
-  [
-    'in a pause',
-    {},
-    { holdsClock: false, isListening: false, keepsRealPace: false, timeLeft: 900 },
-  ],
+  ['in a pause', {}, { mode: 'move', isListening: false, keepsRealPace: false, timeLeft: 900 }],
   ['early in a wait', { isListening: true }, { isListening: true }],
   ['while it must hold', pausing({ holdUntil: 300 }), { timeLeft: 200 }],
-  ['in an attempt', working(true), { holdsClock: false, isListening: false, timeLeft: 900 }],
+  ['in an attempt', working(true), { mode: 'move', isListening: false, timeLeft: 900 }],
   ['in an early attempt', { ...working(true), isListening: true }, { isListening: true }],
   ['in an attempt with no deadline', working(false), { isListening: true }],
-  ['with a deadline', working(true), { needsDeadline: true, endsOnTime: false, flushes: false }],
+  ['with a deadline', working(true), { needsDeadline: true, endsOnTime: false, mode: 'move' }],
   ['with none', { timeLeft: Infinity }, { needsDeadline: false }],
   ['with none, in an attempt', { ...working(true), timeLeft: Infinity }, { needsDeadline: false }],
   ['with a real limit', { sleep: sleeps.awaitingUntilDeadline(true) }, { needsDeadline: false }],
   ['while advancing', advancing(35), { endsOnTime: true, timeLeft: 25, listensUpToSilence: 1000 }],
-  ['while flushing', flushing, { freezes: true, flushes: true }],
-  ['while frozen', frozen, { freezes: true, flushes: false }],
+  ['while flushing', flushing, { mode: 'flush' }],
+  ['while frozen', frozen, { mode: 'freeze' }],
   ['at the real pace', { ...working(true), keepsRealPace: true }, { keepsRealPace: true }],
 ])('the rest of its needs %s', (_, facts, expected) => {
   expect(needs(facts)).toMatchObject(expected);

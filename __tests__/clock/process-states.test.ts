@@ -307,9 +307,7 @@ describe("beside Node's own timers", () => {
     await hungSocket(HOUR, timedOut);
     const options = { timeout: 2 * HOUR, realTimeout: 0 };
     const error = await rejectionOf(waitFor(() => expect(timedOut).toHaveBeenCalled(), options));
-    expect(reportOf(error).at(-1)).toMatch(
-      /a real timer of 3600000 ms kept.*advanceTimers: 'realTime'/,
-    );
+    expect(reportOf(error).at(-1)).toMatch(/a real timer of 3600000 ms kept.*advanceTimers: 'all'/);
   });
 
   test('at the real pace, consistently sees it fire', async () => {

@@ -366,8 +366,8 @@ describe('giving up', () => {
 });
 
 describe('hints', () => {
-  const remedy = (names: string) =>
-    `Hint: the fake clock jumped, but ${names} kept the real pace. To keep them in step, pass advanceTimers: 'realTime'.`;
+  const remedy = (names: string, value = 'realTime') =>
+    `Hint: the fake clock jumped, but ${names} kept the real pace. To keep them in step, pass advanceTimers: '${value}'.`;
   const skipped = (name: string) =>
     `Hint: the fake clock skipped ahead of ${name}. To wait longer, raise realTimeout.`;
   const unrefed = { isRefed: false };
@@ -378,7 +378,7 @@ describe('hints', () => {
       "a timer of Node's that was passed",
       () => world.timer(1500, undefined, unrefed),
       {},
-      [remedy('a real timer of 1500 ms')],
+      [remedy('a real timer of 1500 ms', 'all')],
     ],
     ['one that was not', () => world.timer(2500, undefined, unrefed), {}, []],
     ['one that fired in time', () => world.timer(50, undefined, unrefed), { realTimeout: 100 }, []],
@@ -392,7 +392,14 @@ describe('hints', () => {
     ['one that has closed', () => world.io('socket', 'pending', 20), {}, [remedy('a socket')]],
     ['one at the real pace', () => world.io('socket', 'idle'), { advanceTimers: 'realTime' }, []],
     ['a request that ended', () => world.io('request', 'pending', 20), {}, []],
-    ['a far real timer', () => world.timer(1500), {}, [skipped('a real timer of 1500 ms')]],
+    [
+      'a far real timer',
+      () => world.timer(1500),
+      {},
+      [
+        `${skipped('a real timer of 1500 ms')} To move real timers with the fake ones, pass advanceTimers: 'all'.`,
+      ],
+    ],
     [
       'a stale request',
       () => world.io('request', 'pending'),

@@ -37,7 +37,10 @@ test('watchers are told once of all that has run, with the oldest id, though one
   stopOther();
   await new Promise<void>(soon);
   stop();
-  expect([watcher.mock.calls, other.mock.calls]).toEqual([[[-9]], []]);
+  expect([watcher.mock.calls, other.mock.calls]).toEqual([
+    [[{ oldestId: -9, hasWaitEnded: false }]],
+    [],
+  ]);
 });
 
 test('immediates are pending until each has run, and are told from 0 ms timers', async () => {

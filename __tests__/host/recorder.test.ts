@@ -30,8 +30,11 @@ test("a timer is told of by its id, but not its ticks, nor an earlier test file'
   const { told, recorder, stop } = record();
   let tick = {};
   const own = setTimeout(() => process.nextTick(() => (tick = executionAsyncResource())), 2);
-  const earlier = setTimeout(runInNewContext('() => {}'), 2);
-  const pending = recorder.read().map((work) => work.kind === 'timer' && work.handle);
+  const earlier = setTimeout(
+    runInNewContext('() => {}', { [Symbol.for('jest-native-promise')]: Promise }),
+    2,
+  );
+  const pending = recorder.read().map((work) => work.name);
   await ownSleep(2);
   stop();
   expect([own, tick, earlier].map((resource) => told.get(resource))).toEqual([
@@ -39,7 +42,7 @@ test("a timer is told of by its id, but not its ticks, nor an earlier test file'
     undefined,
     undefined,
   ]);
-  expect(pending).toEqual([own]);
+  expect(pending).toEqual(['a real timer of 2 ms']);
 });
 
 test("a socket's data is told of with no id, as it is no attempt's own", async () => {
@@ -73,7 +76,7 @@ test('notes of what is over do not pile up while no wait reads them', () => {
   const { recorder, stop } = record();
   for (let n = 0; n < 1000; n++) clearTimeout(setTimeout(() => {}, 50));
   stop();
-  expect(Reflect.get(recorder, 'notes').size).toBeLessThan(200);
+  expect(Reflect.get(recorder, 'timers').size).toBeLessThan(200);
 });
 
 test('a recorder that has stopped no longer hears of fetch', () => {

@@ -17,7 +17,7 @@ import { createGzip } from 'node:zlib';
 import bcrypt from 'bcrypt';
 import { activity } from '../../src/host/pending/activity';
 import { Recorder } from '../../src/host/pending/recorder';
-import { noteRunnerTimer, restartTestTimeouts } from '../../src/host/pending/runner-timers';
+import { noteRunnerTimer, restartTestTimeouts } from '../../src/host/timers/runner-timers';
 import { traceSetters } from '../../src/host/pending/timer-setter';
 import type { Work } from '../../src/host/pending/work';
 import { after, soon } from '../../src/host/real-timers';
@@ -300,8 +300,8 @@ test('immediates that are queued behind one that has run stay pending', async ()
 });
 
 test('the timeout of a test that has ended is not restarted', () => {
-  const ended = { _destroyed: true, _idleTimeout: 70_000, refresh: jest.fn() };
-  noteRunnerTimer(ended);
+  const ended = { _destroyed: true, _idleTimeout: 70_000, hasRef: () => true, refresh: jest.fn() };
+  noteRunnerTimer(ended, true);
   restartTestTimeouts(69_999);
   expect(ended.refresh).not.toHaveBeenCalled();
 });

@@ -7,38 +7,79 @@ const testTimeout = 40_000;
 const suiteOf = (...names: string[]) =>
   fixtures('skip-sleeps/sleep.js', ...names.map((name) => `skip-sleeps/${name}.test.js`));
 
-const hintAbout = (name: string) =>
+const hintAbout = (skips: string) =>
   expect.stringMatching(
     new RegExp(
-      `^Hint: a sleep was skipped, but ${name} kept the real pace.* keepRealTime\\(\\).*$`,
+      `^Hint: skip-sleeps skipped ${skips}\\. To turn that off, call keepRealTime\\(\\), or set JEST_WAIT_FOR_REAL_TIME=1\\.$`,
     ),
   );
+const hint = hintAbout('.*');
 
 describe.each(JESTS)('Jest $version', ({ home, version }) => {
   test.each([
-    ['node', [GUARD, LINE], ['other-work'], 56],
-    ['jsdom', [LINE, GUARD, 'jest-wait-for/testing-library'], ['react'], 57],
+    ['node', [GUARD, LINE], ['other-work'], 54],
+    ['jsdom', [LINE, GUARD, 'jest-wait-for/testing-library'], ['react', 'dom'], 60],
   ])('in %s, only the speed changes', (testEnvironment, setupFilesAfterEnv, more, passing) => {
     const names = ['timers', 'concurrent', 'own-clock', 'waits', 'real-time', 'real-time-file'];
     const files = suiteOf(...names, 'failing', ...more);
     const config = { testEnvironment, setupFilesAfterEnv, testTimeout };
     const { failed, passed, output } = project(files, config).jest(home, ['-i']);
-    const notCalled = expect.stringContaining('Received number of calls:    0');
+    const calls = (count: number) => expect.stringMatching(`Received number of calls: +${count}`);
     expect(failed).toEqual({
-      'a wrong result': [expect.stringContaining('Received number of calls: 1')],
-      'an error from a timer': [expect.stringContaining('from the timer')],
-      'a test that hangs': [expect.stringContaining('Exceeded timeout of 100 ms')],
-      'a test that fails short of it': [notCalled],
-      'a test that fails past it': [notCalled, hintAbout('a real timer of 3600000 ms')],
+      'a wrong result': [calls(1), hintAbout('7\\d{6} ms in this test')],
+      'an error from a timer': [
+        expect.stringContaining('from the timer'),
+        hintAbout('\\d+ ms in this test and 7\\d{6} ms earlier in its file'),
+      ],
+      'a test that hangs': [expect.stringContaining('Exceeded timeout of 100 ms'), hint],
+      'a test that expects it too soon': [calls(0), hint],
+      'a test that does not expect it': [calls(1), hint],
+      'a test that fails on real time': [expect.stringContaining('Received: 1')],
       ...(testEnvironment === 'node' && {
         "a test that fails ahead of a child's timer": [
           expect.stringContaining('Received: null'),
-          hintAbout('.*a child process.*'),
+          hintAbout('.*, as a last resort past .*a child process.*'),
+        ],
+        'a test that hangs with no timer': [
+          expect.stringContaining('Exceeded timeout of 1200 ms'),
+          hintAbout('\\d+ ms earlier in its file'),
         ],
       }),
     });
     expect(passed).toHaveLength(passing);
     expect(output).not.toMatch(/did not exit|torn down/);
+  });
+
+  test("where a wrapper hides Jest's callback from Node, its timeout still stays real", () => {
+    const files = {
+      ...suiteOf(),
+      'wrap.js': `const { setTimeout: original } = globalThis;
+        globalThis.setTimeout = (run, ...rest) => original((...args) => run(...args), ...rest);`,
+      'a.test.js': `const { HOUR, realNow, sleep } = require('./skip-sleeps/sleep');
+        sleep(10);
+        test('sleeps', () => sleep(HOUR));
+        let start;
+        test('hangs', () => new Promise(() => (start = realNow())), 300);
+        test('for that long', () => expect(realNow() - start).toBeGreaterThan(200));`,
+    };
+    const config = { setupFiles: ['./wrap.js'], setupFilesAfterEnv: [LINE], testTimeout };
+    const { failed, passed } = project(files, config).jest(home);
+    expect([Object.keys(failed), passed]).toEqual([['hangs'], ['sleeps', 'for that long']]);
+  });
+
+  test('a file that fails to load has none of its timers skipped', () => {
+    const source = `let ticks = 0;
+      const { writeSync } = require('fs');
+      const { setInterval, clearInterval } = require('timers');
+      const real = require('vm').runInThisContext('process');
+      const interval = setInterval(() => ++ticks < 1000 || clearInterval(interval), 60_000).unref();
+      real.on('exit', () => writeSync(1, 'ticks: ' + ticks));
+      throw new Error('broken');`;
+    const { status, output } = project(
+      { 'a.test.js': source },
+      { setupFilesAfterEnv: [LINE] },
+    ).jest(home);
+    expect([status, output]).toEqual([1, expect.stringContaining('ticks: 0')]);
   });
 
   test('with fake timers in the config, a test that turns them off has its sleeps skipped', () => {
@@ -71,11 +112,11 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
 describe.each(JESTS.filter(({ version }) => version >= 29))('Jest $version', ({ home }) => {
   test('as the first import of an ES module, it skips a sleep at the top level', () => {
     const source = `import { keepRealTime } from '${LINE}';
-      const start = Date.now();
+      const start = performance.now();
       await new Promise((resolve) => setTimeout(resolve, 3_600_000));
       test('slept', () => {
         keepRealTime();
-        expect(Date.now() - start).toBeGreaterThanOrEqual(3_600_000);
+        expect(performance.now() - start).toBeGreaterThanOrEqual(3_600_000);
       });`;
     const suite = project({ 'a.test.mjs': source }, { testMatch: ['**/*.mjs'] });
     const { passed } = suite.jest(home, [], { NODE_OPTIONS: '--experimental-vm-modules' });
@@ -91,13 +132,83 @@ describe.each(JESTS.filter(({ version }) => version >= 29))('Jest $version', ({ 
     expect(status).toBe(0);
   });
 
-  test.each([
-    ['has ended', "test('ends', () => expect(1).toBe(1));", 0],
-    ['has failed to load', "throw new Error('broken');", 1],
-  ])("an unref'd interval keeps no process alive once its file %s", (_, rest, status) => {
-    const source = `setInterval(() => {}, 1000).unref(); ${rest}`;
+  test("an unref'd interval keeps no process alive once its file has ended", () => {
+    const source = "setInterval(() => {}, 1000).unref(); test('ends', () => expect(1).toBe(1));";
     const run = project({ 'a.test.js': source }, { setupFilesAfterEnv: [LINE] }).jest(home);
-    expect(run.status).toBe(status);
+    expect(run.status).toBe(0);
+  });
+
+  test('JEST_WAIT_FOR_REAL_TIME turns it off for a run, and refuses other values', () => {
+    const source = `const { realTimeOf, sleep } = require('./skip-sleeps/sleep');
+      test('is real', async () => {
+        expect(await realTimeOf(() => sleep(300))).toBeGreaterThan(295);
+        expect(String(Date.now)).toContain('[native code]');
+      });
+      test('may ask for it', require('${LINE}').keepRealTime);`;
+    const suite = project({ ...suiteOf(), 'a.test.js': source });
+    const run = (value: string) => suite.jest(home, [], { JEST_WAIT_FOR_REAL_TIME: value });
+    expect(run('1').passed).toEqual(['is real', 'may ask for it']);
+    expect(run('yes').output).toContain('JEST_WAIT_FOR_REAL_TIME must be 1 or 0, but got "yes".');
+  });
+
+  test.each([
+    [
+      "can't be replaced",
+      "Object.defineProperty(globalThis, 'Date', { value: Date, writable: false, configurable: false });",
+    ],
+    ['is a mock on the real time', 'const { now } = Date; Date.now = () => now() + 5;'],
+  ])('where Date %s, nothing is skipped, and a failure says so', (_, mock) => {
+    const source = `const { realTimeOf, sleep } = require('./skip-sleeps/sleep');
+      test('is real', async () => expect(await realTimeOf(() => sleep(300))).toBeGreaterThan(295));
+      test('fails', () => expect(1).toBe(2));`;
+    const files = { ...suiteOf(), 'mock.js': mock, 'a.test.js': source };
+    const config = { setupFiles: ['./mock.js'], setupFilesAfterEnv: [LINE] };
+    const { failed, passed } = project(files, config).jest(home);
+    expect([passed, failed.fails?.[1]]).toEqual([
+      ['is real'],
+      'Hint: skip-sleeps skipped nothing, as it could not shift Date.',
+    ]);
+  });
+
+  test('a mock of Date that falls back on the real one moves with the skips', () => {
+    const files = {
+      ...suiteOf(),
+      'mock.js': `const Real = Date;
+        globalThis.Date = class extends Real {
+          constructor(...args) { super(...(args.length > 0 ? args : [Real.now()])); }
+          static now() { return Real.now(); }
+        };`,
+      'a.test.js': `const { HOUR, sleep } = require('./skip-sleeps/sleep');
+        test('sleeps', async () => {
+          const start = Date.now();
+          await sleep(HOUR);
+          expect(new Date() - start).toBeGreaterThanOrEqual(HOUR);
+        });`,
+    };
+    const config = { setupFiles: ['./mock.js'], setupFilesAfterEnv: [LINE] };
+    expect(project(files, config).jest(home).passed).toEqual(['sleeps']);
+  });
+
+  test("a later file finds Node as it was, and an earlier one's timer still runs", () => {
+    const source = `const real = require('vm').runInThisContext('globalThis');
+      const parts = () => [real.Date, real.Date.now, real.performance.now, real.performance.mark,
+        real.process.binding('fs').stat, require('os').uptime, setTimeout(() => {}).close().refresh];
+      if (real.partsBefore) {
+        test('is clean', async () => {
+          expect(parts()).toEqual(real.partsBefore);
+          await real.leftover;
+        });
+      } else {
+        real.partsBefore = parts();
+        require('${LINE}');
+        test('skips', () => new Promise((done) => setTimeout(done, 3_600_000)));
+        afterAll(() => void (real.leftover = require('timers/promises').setTimeout(300)));
+      }`;
+    const { passed } = project({ 'a.test.js': source, 'b.test.js': source }, { testTimeout }).jest(
+      home,
+      ['-i'],
+    );
+    expect(passed.sort()).toEqual(['is clean', 'skips']);
   });
 
   test('a date that a setup file has mocked stays as it is', () => {

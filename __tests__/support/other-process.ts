@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { realSleep } from './helpers';
@@ -6,28 +6,35 @@ import { realSleep } from './helpers';
 const REPLYING = `net.createServer((socket) =>
   socket.on('error', () => {}).on('data', (ms) => ms < Infinity && setTimeout(() => socket.write('reply'), +ms)))`;
 
-/** A loopback server, given as an expression, in a process of its own for the length of the test file. */
-export function serverElsewhere(server: string) {
-  let child: ChildProcess;
+/**
+ * A loopback server, given as an expression, in a process of its own for the length of the test file.
+ * Unless `isChild`, a shell starts it and exits, so that it is seen only through its connections.
+ */
+export function serverElsewhere(server: string, { isChild = true } = {}) {
+  let pid: number;
   let port: number;
   beforeAll(async () => {
     const listen =
-      "listen(0, '127.0.0.1', function () { process.stdout.write(String(this.address().port)); })";
-    child = spawn(process.execPath, ['-e', `${server}.${listen}`], {
-      stdio: ['ignore', 'pipe', 'ignore'],
-    });
-    port = Number(await once(child.stdout!, 'data'));
+      "listen(0, '127.0.0.1', function () { process.stdout.write(process.pid + ' ' + this.address().port); })";
+    const [command, ...args] = [
+      ...(isChild ? [] : ['sh', '-c', '"$@" &', 'sh']),
+      ...[process.execPath, '-e', `${server}.${listen}`],
+    ];
+    const child = spawn(command!, args, { stdio: ['ignore', 'pipe', 'ignore'] });
+    [pid, port] = String(await once(child.stdout, 'data'))
+      .split(' ')
+      .map(Number) as [number, number];
     // So that only the connections that a test makes are pending.
-    await once(child.stdout!.destroy(), 'close');
+    await once(child.stdout.destroy(), 'close');
     child.unref();
   });
-  afterAll(() => void child.kill());
+  afterAll(() => void process.kill(pid));
   return { port: () => port, url: () => `http://127.0.0.1:${port}` };
 }
 
 /** One that replies when it is asked to. */
-export function otherProcess() {
-  const { port } = serverElsewhere(REPLYING);
+export function otherProcess(options?: { isChild: boolean }) {
+  const { port } = serverElsewhere(REPLYING, options);
   return {
     name: () => `a socket to 127.0.0.1:${port()}`,
     async connect() {

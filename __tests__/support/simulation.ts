@@ -35,6 +35,10 @@ export function simulate() {
     soon,
     after,
     afterAtLeast: after,
+  }));
+  jest.doMock('../../src/host/time/timers', () => ({
+    sleepFor: after,
+    sleepAtLeast: after,
     turn: (run: () => void) => after(0, run),
     nextTimer: (run: () => void) => after(0, run),
   }));

@@ -30,7 +30,7 @@ test.each([
   ['maxAttempts', 0, RangeError, COUNT, '0'],
   ['maxAttempts', 1.5, RangeError, COUNT, '1.5'],
   ['eager', 1, TypeError, 'true or false', '1'],
-  ['advanceTimers', 'no', TypeError, '"realTime", true or false', '"no"'],
+  ['advanceTimers', 'no', TypeError, '"all", "realTime", true or false', '"no"'],
   ['signal', null, TypeError, 'an AbortSignal', 'null'],
   ['signal', { aborted: false }, TypeError, 'an AbortSignal', '{"aborted":false}'],
   ['signal', new EventTarget(), TypeError, 'an AbortSignal', '{}'],

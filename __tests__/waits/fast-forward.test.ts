@@ -220,7 +220,7 @@ describe('on real timers', () => {
     expect(await lastLine(never())).toMatch(/^Hint: fake timers are off.*jest.useFakeTimers\(\)/);
     expect(await lastLine(Promise.reject(new Error('broken')))).toMatch(/^Waited/);
     jest.useFakeTimers();
-    expect(await lastLine(never())).toMatch(/^Waited/);
+    expect(await lastLine(never())).not.toMatch(/fake timers are off/);
     expect(await lastLine(never(), { advanceTimers: false })).toMatch(/advanceTimers is false/);
   });
 

@@ -1,8 +1,8 @@
 import { EagerBudget } from '../core';
 import { watchDom, type DomWatch } from '../host/dom';
-import { activity } from '../host/pending/activity';
+import { activity, type Ran } from '../host/pending/activity';
+import { processTime } from '../host/time/process-time';
 import type { WaitFacts } from './advance/needs';
-import { timerTime } from './skipped-time';
 
 /** Whether anything has run or the DOM has changed since one wait's last attempt, and when it may make another. */
 export class ChangeWatcher {
@@ -18,8 +18,8 @@ export class ChangeWatcher {
   private isPausing = false;
   /** Set from the first eager pause on, if there is a document. */
   private dom?: DomWatch;
-  private readonly stopWatching = activity.watch((oldestId) => {
-    this.onActivity(oldestId);
+  private readonly stopWatching = activity.watch((ran) => {
+    this.onActivity(ran);
     this.onChange();
   });
 
@@ -33,15 +33,19 @@ export class ChangeWatcher {
 
   /** The real ms until the wait may make an early attempt. `Infinity` if nothing has run. */
   delay(): number {
-    if (this.hasDomChanged) return this.budget.restForShare(timerTime());
+    if (this.hasDomChanged) return this.budget.restForShare(processTime.now());
     return this.isMissed || this.seenCount !== activity.count
-      ? this.budget.rest(timerTime())
+      ? this.budget.rest(processTime.now())
       : Infinity;
   }
 
   endPause(): void {
     this.isPausing = false;
-    this.attempt = { startedAt: timerTime(), latestId: activity.latestId, count: activity.count };
+    this.attempt = {
+      startedAt: processTime.now(),
+      latestId: activity.latestId,
+      count: activity.count,
+    };
     this.isMissed = false;
     this.hasDomChanged = false;
   }
@@ -54,9 +58,9 @@ export class ChangeWatcher {
       this.dom?.skip();
     }
     if (!this.attempt) return;
-    this.budget.spend(this.attempt.startedAt, timerTime());
+    this.budget.spend(this.attempt.startedAt, processTime.now());
     this.seenCount = activity.count;
-    this.onActivity(activity.oldestId);
+    this.onActivity(activity.ran);
   }
 
   close(): void {
@@ -72,10 +76,11 @@ export class ChangeWatcher {
   }
 
   /** Work that was started before an attempt is not the attempt's own. */
-  private onActivity(oldestId: number): void {
+  private onActivity({ oldestId, hasWaitEnded }: Ran): void {
     const { attempt } = this;
-    if (!attempt || oldestId > attempt.latestId) return;
+    if (!attempt) return;
+    const hasOlderWorkRun = oldestId <= attempt.latestId && activity.count !== attempt.count;
     // The end of another wait is reported before the code that awaited it runs.
-    this.isMissed ||= activity.count !== attempt.count || oldestId === -Infinity;
+    this.isMissed ||= hasOlderWorkRun || hasWaitEnded;
   }
 }

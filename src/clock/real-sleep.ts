@@ -1,8 +1,10 @@
 // One sleep of a wait, on the real clock.
 import { ignore, type Cancel } from '../core';
-import { after, afterAtLeast, soon } from '../host/real-timers';
+import { afterAtLeast, soon } from '../host/real-timers';
+import { sleepAtLeast, sleepFor } from '../host/time/timers';
+import type { Needs, WaitFacts } from './advance/needs';
 import type { ChangeWatcher } from './change-watcher';
-import type { Outlook } from './skipped-time';
+import { skipping } from './skipping';
 import type { RealFacts, Sleep, Sleeping } from './sleeps';
 
 /** Schedules the end of a sleep. After each change, it is scheduled anew. */
@@ -12,36 +14,38 @@ export function sleepOnRealClock(
   changes: ChangeWatcher,
 ): Cancel {
   const remaining = sleep.remaining(wait);
-  const early = untilEarlyAttempt(sleep, changes);
+  const early = sleep.pause?.eager ? changes.delay() : Infinity;
   if (early === 0) return soon(end);
-  if (early < remaining) return after(early, end);
+  if (early < remaining) return sleepFor(early, end);
   // With no deadline, only the work that is awaited keeps Node alive.
-  return remaining === Infinity && !sleep.pause ? ignore : afterAtLeast(remaining, end);
+  return remaining === Infinity && !sleep.pause ? ignore : sleepAtLeast(remaining, end);
 }
 
-/** How much time may be skipped during a sleep. The wait keeps the cadence that it has without that. */
-export function allowedSkip(
-  sleep: Sleep,
-  wait: RealFacts & { readonly isListening: boolean },
-  changes: ChangeWatcher,
-  { timerIn, mayHearMore }: Outlook,
-): number {
-  const untilEnd = Math.min(sleep.remaining(wait), untilEarlyAttempt(sleep, changes));
-  switch (sleep.skips) {
-    case 'never':
-      return 0;
-    case 'toTimers':
-      return timerIn < Infinity ? untilEnd : Infinity;
-    case 'toDeadline': {
-      const isTimerInTime = timerIn < Infinity && timerIn <= wait.timeLeft;
-      const isHopeless = !wait.isListening && !mayHearMore && wait.timeLeft < Infinity;
-      return isTimerInTime || isHopeless ? untilEnd : 0;
-    }
-    case 'toEnd':
-      return untilEnd;
-  }
+/**
+ * What it needs where sleeps are skipped. The timer above wakes it, and no skip goes past a timer.
+ * So it keeps the cadence that it has on real timers, and sets no limit of its own.
+ */
+export function needsOnRealClock(sleep: Sleep, wait: WaitFacts): Needs {
+  const needs = sleep.needs(wait);
+  return {
+    ...needs,
+    timeLeft: sleep.pause ? needs.timeLeft : sleep.remaining(wait),
+    maxMove: { following: Infinity, toTimer: Infinity, withoutTimer: Infinity },
+    wakeFrom: 'never',
+  };
 }
 
-function untilEarlyAttempt({ pause }: Sleep, changes: ChangeWatcher): number {
-  return pause?.eager ? changes.delay() : Infinity;
+/** Calls back after `ms` that no skip shortens. Like Jest's timeout, they may be extended once. */
+export function afterRealLimit(ms: number, giveUp: () => void): Cancel {
+  let isOver = false;
+  const extension = skipping.onLimit?.(() => isOver);
+  let cancel = afterAtLeast(ms, () => {
+    const more = extension?.() ?? 0;
+    if (more > 0) cancel = afterAtLeast(more, giveUp);
+    else giveUp();
+  });
+  return () => {
+    isOver = true;
+    cancel();
+  };
 }

@@ -12,14 +12,9 @@ export interface RealFacts {
 export interface Sleep {
   /** Set between two attempts. */
   readonly pause?: Pause;
-  /**
-   * Where sleeps are skipped, how far it lets that go: to the program's timers; also to the wait's
-   * deadline, once nothing else can come; or to its own end, as if that were a timer.
-   */
-  readonly skips: 'never' | 'toTimers' | 'toDeadline' | 'toEnd';
   /** On the real clock: the ms until it ends. */
   remaining(wait: RealFacts): number;
-  /** On a fake clock: how far that may go, and when it is to wake the wait. */
+  /** How far a clock may jump, and when a fake one is to wake the wait. */
   needs(wait: WaitFacts): Needs;
 }
 
@@ -35,7 +30,6 @@ export interface Sleeping {
 export function pausing(pause: Pause, hasDeadline: boolean): Sleep {
   return {
     pause,
-    skips: 'toDeadline',
     remaining: ({ elapsed, timeLeft, slept }) =>
       Math.min(
         pause.ms - slept,
@@ -49,7 +43,6 @@ export function pausing(pause: Pause, hasDeadline: boolean): Sleep {
 /** During async work. With a real limit, the fake clock need not reach the deadline for it to end. */
 export function awaitingUntilDeadline(hasRealLimit: boolean): Sleep {
   return {
-    skips: hasRealLimit ? 'toTimers' : 'toDeadline',
     remaining: ({ timeLeft }) => timeLeft,
     needs: (wait) => ({
       ...upTo(wait.timeLeft, wait),
@@ -61,7 +54,6 @@ export function awaitingUntilDeadline(hasRealLimit: boolean): Sleep {
 
 /** Work that is never given up on may await a fake timer, which it must get, however late. */
 export const awaitingForEver: Sleep = {
-  skips: 'toTimers',
   remaining: () => Infinity,
   needs(wait) {
     const needs = upTo(wait.timeLeft, wait);
@@ -72,7 +64,6 @@ export const awaitingForEver: Sleep = {
 /** For exactly `ms`. It waits for no message, so it does not listen to what has long been silent. */
 export function advancing(ms: number): Sleep {
   return {
-    skips: 'toEnd',
     remaining: ({ slept }) => ms - slept,
     needs: (wait) => ({
       ...upTo(Math.max(0, ms - wait.slept), wait),
@@ -83,11 +74,10 @@ export function advancing(ms: number): Sleep {
   };
 }
 
-/** Until it is cancelled. A fake clock runs what is due, with `flushes` however long its chain. */
-export function frozen(flushes: boolean): Sleep {
+/** Until it is cancelled. A fake clock runs what is due, in a flush however long its chain. */
+export function frozen(mode: 'freeze' | 'flush'): Sleep {
   return {
-    skips: 'never',
     remaining: () => Infinity,
-    needs: (wait) => ({ ...upTo(0, wait), freezes: true, flushes }),
+    needs: (wait) => ({ ...upTo(0, wait), mode }),
   };
 }

@@ -1,15 +1,19 @@
 import { ignore, type Cancel, type Clock, type Pause } from '../core';
 import { activity } from '../host/pending/activity';
 import type { Work } from '../host/pending/work';
-import { afterAtLeast, now, soon, turn } from '../host/real-timers';
+import { afterAtLeast, now, soon } from '../host/real-timers';
+import { processTime } from '../host/time/process-time';
+import { turn } from '../host/time/timers';
 import { JumpLog } from './advance/jump-log';
 import { findAdvanceLoop } from './advance/loop';
-import { Participant, patienceOf, type ClockSettings, type WaitParts } from './advance/participant';
+import { whileAwake, type Needs, type WaitFacts } from './advance/needs';
+import { Participant, type ClockSettings, type WaitParts } from './advance/participant';
 import { ChangeWatcher } from './change-watcher';
-import { allowedSkip, sleepOnRealClock } from './real-sleep';
-import { skipping, timerTime, type Outlook, type SkipLimit } from './skipped-time';
+import { Deadline, type TimeSpent } from './deadline';
+import { afterRealLimit, needsOnRealClock, sleepOnRealClock } from './real-sleep';
+import { skipping, type SkippableWait } from './skipping';
 import { advancing, awaitingForEver, awaitingUntilDeadline, frozen, pausing } from './sleeps';
-import type { RealFacts, Sleep, Sleeping } from './sleeps';
+import type { Sleep, Sleeping } from './sleeps';
 
 /** A fake clock that stands still until this is cancelled. */
 export interface Frozen {
@@ -18,18 +22,27 @@ export interface Frozen {
   cancel: Cancel;
 }
 
+/** The facts by which a fake clock wakes a wait. On the real one, the wait has a timer of its own. */
+const NEVER_WOKEN = {
+  isExpired: false,
+  realSlept: 0,
+  wakings: 0,
+  hasTimerRun: false,
+  activity: 'none',
+} as const;
+
 /** One wait's clock. It hands each sleep to the fake clock while one is installed, else to the real one. */
-export class WaitClock implements Clock, WaitParts, SkipLimit {
+export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
   readonly turn = turn;
   readonly changes = new ChangeWatcher(() => this.onChange());
   readonly jumpLog = new JumpLog();
-  readonly patience: number;
+  readonly deadline: Deadline;
   /** Whether any of the wait's time was fake. */
   wasFake = false;
   /** Set while the wait is on a fake clock. */
   private fake?: Participant;
   private readonly wallStart = now();
-  private readonly realStart = timerTime();
+  private readonly realStart = processTime.now();
   /** The reading of the real clock at which the wait would have begun, had it all been real. */
   private realOrigin = this.realStart;
   /** That of the clocks which the wait has left. */
@@ -43,17 +56,17 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
     readonly settings: ClockSettings,
     readonly onError: (error: unknown) => void,
   ) {
-    this.patience = patienceOf(settings);
+    this.deadline = new Deadline(settings, this);
     this.chooseClock(0);
     skipping.waits.add(this);
   }
 
   elapsed(): number {
-    return this.fake?.elapsed() ?? timerTime() - this.realOrigin;
+    return this.fake?.elapsed() ?? processTime.now() - this.realOrigin;
   }
 
   realElapsed(): number {
-    return timerTime() - this.realStart;
+    return processTime.now() - this.realStart;
   }
 
   /** The same without the sleeps that have been skipped. */
@@ -61,8 +74,12 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
     return now() - this.wallStart;
   }
 
+  realAge(): number {
+    return this.fake?.realAge() ?? this.realElapsed();
+  }
+
   expired(): boolean {
-    return this.fake?.expired() ?? this.realTimeLeft() <= 0;
+    return this.deadline.hasPassed();
   }
 
   isFake(): boolean {
@@ -73,11 +90,6 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
   hasBeenFake(): boolean {
     this.chooseClock();
     return this.wasFake;
-  }
-
-  /** The real work that kept the wait going under fake timers. */
-  awaitedWork(): Work[] {
-    return this.fake?.awaitedWork() ?? [];
   }
 
   /** All real work but the timers whose place on a fake clock is still ahead. */
@@ -97,7 +109,9 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
   /** Also gives up once the wait has taken `realLimit` real ms, on whichever clock. */
   watchDeadline(giveUp: () => void, realLimit = Infinity): Cancel {
     const hasRealLimit = realLimit < Infinity;
-    const stopLimit = hasRealLimit ? afterAtLeast(realLimit - this.wallElapsed(), giveUp) : ignore;
+    const stopLimit = hasRealLimit
+      ? afterRealLimit(realLimit - this.wallElapsed(), giveUp)
+      : ignore;
     const stopSleep = this.begin(awaitingUntilDeadline(hasRealLimit), () => {
       this.cancel = turn(giveUp);
     });
@@ -129,13 +143,13 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
     return this.begin(advancing(ms), done);
   }
 
-  freeze({ flushes = false } = {}): Frozen {
-    const cancel = this.begin(frozen(flushes), ignore);
+  freeze(mode: 'freeze' | 'flush' = 'freeze'): Frozen {
+    const cancel = this.begin(frozen(mode), ignore);
     let timersRun = this.fake?.loop.dueTimersRun;
     const hasWork = (): boolean => {
       const before = timersRun;
       timersRun = this.fake?.loop.dueTimersRun;
-      return timersRun !== before || !!this.fake?.loop.hasDueTimer(flushes);
+      return timersRun !== before || !!this.fake?.loop.hasDueTimer(mode === 'flush');
     };
     return { hasWork, cancel };
   }
@@ -145,16 +159,10 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
     this.schedule();
   }
 
-  allowedSkip(outlook: Outlook): number {
-    const { sleeping, settings } = this;
-    if (!sleeping || this.fake || settings.advanceTimers === 'realTime') return 0;
-    const isListening = this.wallElapsed() < Math.min(settings.timeout, settings.realTimeout);
-    const facts = { ...this.realFacts(sleeping), isListening };
-    return allowedSkip(sleeping.sleep, facts, this.changes, outlook);
-  }
-
-  onSkip(): void {
-    this.schedule();
+  needs(): Needs {
+    const { sleeping } = this;
+    const facts = this.realFacts(sleeping?.start ?? 0);
+    return sleeping && !this.fake ? needsOnRealClock(sleeping.sleep, facts) : whileAwake(facts);
   }
 
   close(): void {
@@ -162,7 +170,7 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
     this.fake?.leave();
     this.changes.close();
     // The code that awaited this wait runs now, and may be what another is waiting for.
-    activity.report(-Infinity);
+    activity.reportEndOfWait();
   }
 
   private pause(pause: Pause, hasDeadline: boolean, wake: () => void): Cancel {
@@ -198,12 +206,22 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
     this.cancel();
     this.cancel = this.fake
       ? this.fake.begin(sleeping)
-      : sleepOnRealClock(sleeping, this.realFacts(sleeping), this.changes);
+      : sleepOnRealClock(sleeping, this.realFacts(sleeping.start), this.changes);
   }
 
-  private realFacts({ start }: Sleeping): RealFacts {
+  private realFacts(startOfSleep: number): WaitFacts {
+    const { listeningTime } = this.deadline;
     const elapsed = this.elapsed();
-    return { elapsed, slept: elapsed - start, timeLeft: this.realTimeLeft() };
+    return {
+      ...NEVER_WOKEN,
+      elapsed,
+      slept: elapsed - startOfSleep,
+      timeLeft: this.deadline.timeLeft(),
+      listeningTime,
+      // A skip does not shorten the time in which something real may come.
+      isListening: this.wallElapsed() < listeningTime,
+      keepsRealPace: this.settings.advanceTimers === 'realTime',
+    };
   }
 
   /** A fake clock's loop finds out for itself. */
@@ -215,12 +233,6 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
     if (this.fake || isEager) this.schedule();
   }
 
-  /** A wait that has left a fake clock still gets its real time. */
-  private realTimeLeft(): number {
-    const { timeout, realTimeout } = this.settings;
-    return Math.max(timeout - this.elapsed(), Math.min(timeout, realTimeout) - this.realElapsed());
-  }
-
   /** Moves to whichever clock is installed, keeping the time spent so far. */
   private chooseClock(elapsed?: number): void {
     const loop = this.settings.advanceTimers ? findAdvanceLoop() : undefined;
@@ -230,7 +242,7 @@ export class WaitClock implements Clock, WaitParts, SkipLimit {
     this.fake?.leave();
     this.fake =
       loop && new Participant(loop, this, { ms: elapsed, realMs: this.realTimeOnFakeClocks });
-    this.realOrigin = timerTime() - elapsed;
+    this.realOrigin = processTime.now() - elapsed;
     this.wasFake = true;
   }
 }

@@ -88,11 +88,12 @@ export interface WaitOptions<T = unknown> {
    */
   stableFor?: Milliseconds | undefined;
   /**
-   * With `'realTime'`, a fake clock keeps step with the real one and never jumps. If false, it is
-   * never moved, and the wait is timed on the real one.
+   * With `'all'`, real timers move with a fake clock, such as that of `AbortSignal.timeout`. With
+   * `'realTime'`, it keeps step with the real one and never jumps. If false, it is never moved, and
+   * the wait is timed on the real one.
    * @defaultValue true
    */
-  advanceTimers?: boolean | 'realTime' | undefined;
+  advanceTimers?: boolean | 'all' | 'realTime' | undefined;
   /**
    * Under fake timers, how long to listen for real events before the fake clock jumps. Work that
    * is pending holds the clock for this long too, and for at least 1000 ms.
@@ -111,7 +112,7 @@ export interface Settings extends WaitOptions {
   delay: number;
   maxAttempts?: number;
   stableFor: number;
-  advanceTimers: boolean | 'realTime';
+  advanceTimers: boolean | 'all' | 'realTime';
   realTimeout: number;
 }
 
@@ -142,8 +143,8 @@ export const WAIT_CHECKS: Checks<Settings> = {
   onTimeout: checkFunction,
   stableFor: checkTime,
   advanceTimers: typeCheck(
-    '"realTime", true or false',
-    (how) => typeof how === 'boolean' || how === 'realTime',
+    '"all", "realTime", true or false',
+    (how) => typeof how === 'boolean' || how === 'all' || how === 'realTime',
   ),
   realTimeout: checkTime,
   wrapper: checkFunction,

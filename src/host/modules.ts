@@ -3,7 +3,9 @@
 interface Builtins {
   async_hooks: typeof import('node:async_hooks');
   diagnostics_channel: typeof import('node:diagnostics_channel');
+  fs: typeof import('node:fs');
   net: typeof import('node:net');
+  os: typeof import('node:os');
   perf_hooks: typeof import('node:perf_hooks');
   timers: typeof import('node:timers');
   'timers/promises': typeof import('node:timers/promises');
@@ -40,11 +42,16 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
 }
 
 /** The exports of the modules that this Jest test file has loaded from matching paths. */
-export function loadedModules(path: RegExp): unknown[] {
+export function loadedModules(matches: (file: string) => boolean): unknown[] {
   const cache = findRequire()?.cache ?? {};
   return Object.keys(cache).flatMap((file) =>
-    path.test(file) ? [cache[file]?.exports as unknown] : [],
+    matches(file) ? [cache[file]?.exports as unknown] : [],
   );
+}
+
+/** Jest empties it when a test file has ended or has failed to load, and for `jest.resetModules()`. */
+export function isModuleRegistryEmpty(): boolean {
+  return Object.keys(findRequire()?.cache ?? {}).length === 0;
 }
 
 /** Works in native ESM and with `injectGlobals: false` too, as this code is always CommonJS. */

@@ -1,8 +1,9 @@
 // The real clock, whatever a test mocks before or after this file loads.
 import { ignore, startAlarm, startTimer, type Cancel, type Timers } from '../core';
-import { builtin } from './modules';
+import { builtin, nodeGlobal } from './modules';
 import { timersBehindMocks } from './node-test-mocks';
 import { shared } from './shared';
+import { startOf, type NodeTimer } from './timers/node-timer';
 
 /** A browser has no immediates. */
 type Host = Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> &
@@ -39,18 +40,30 @@ function own<Handle>(start: () => Handle): Handle {
   return handle;
 }
 
-const timers: Timers<NodeJS.Timeout> = {
-  setTimeout: (callback, ms) => own(() => setTimeout(callback, ms)),
-  clearTimeout: unfaked(host, 'clearTimeout'),
-};
+export function ownTimer(callback: () => void, ms: number): NodeJS.Timeout {
+  return own(() => setTimeout(callback, ms));
+}
+
+export const clearOwnTimer: (timer: NodeJS.Timeout) => void = unfaked(host, 'clearTimeout');
+
+const timers: Timers<NodeJS.Timeout> = { setTimeout: ownTimer, clearTimeout: clearOwnTimer };
+
+/** For Node alone. */
+export const nextTick: (callback: () => void) => void =
+  nodeGlobal.process && unfaked(nodeGlobal.process, 'nextTick');
 
 export const now: () => number = monotonicTime();
 
+/** One of Node's timers, which has just been started and cleared. */
+export function sampleTimer(): NodeTimer {
+  const timer = ownTimer(ignore, 1);
+  clearOwnTimer(timer);
+  return timer as unknown as NodeTimer;
+}
+
 /** The start that Node would give a timer now. Its clock has whole ms, and an origin of its own. */
 export function nodeTimerStart(): number {
-  const probe = timers.setTimeout(ignore, 1);
-  timers.clearTimeout(probe);
-  return Number(Reflect.get(probe, '_idleStart'));
+  return startOf(sampleTimer());
 }
 
 /** Unset until it is first needed. */
@@ -87,28 +100,4 @@ export function soonAsWork(callback: () => void): Cancel {
   if (!setImmediate) return after(0, callback);
   const handle = setImmediate(callback);
   return () => clearImmediate?.(handle);
-}
-
-/** Calls back once promises, ready I/O and every timer of 0 ms have run. */
-export function turn(callback: () => void): Cancel {
-  let cancel = after(0, () => {
-    cancel = soon(callback);
-  });
-  return () => cancel();
-}
-
-/** A timer of 0 ms. The loop is kept turning, as it would sleep past the moment that one is due. */
-export function nextTimer(callback: () => void): Cancel {
-  let stopTurning = soon(keepTurning);
-  function keepTurning(): void {
-    stopTurning = soon(keepTurning);
-  }
-  const stopTimer = after(0, () => {
-    stopTurning();
-    callback();
-  });
-  return () => {
-    stopTurning();
-    stopTimer();
-  };
 }

@@ -1,26 +1,19 @@
 // The one place that knows when a test file has ended, which no runner tells a module.
 import type { Cancel } from '../core';
-import { callStack, isNodeFrame, isRunnerFrame } from './hook/call-stack';
+import { callStack } from './hook/call-stack';
 import { unlessFaulty } from './hook/faults';
+import { isNodeFrame, isRemovingListener, isRunnerFrame } from './hook/frames';
 import { nodeGlobal } from './modules';
 import { beginsWith, OwnSet } from './hook/realm';
+import { isJest, isOfTestFile, isVitest } from './sandbox';
 import { shared } from './shared';
 
 const NEXT_FILE = Symbol.for('jest-wait-for.nextFile');
-const SandboxFunction = Function;
-/** Deep enough to get past this package's frames, Node's and any wrapper of `process.emit`. */
-const FRAMES = 20;
-
-const isSandbox = nodeGlobal.Function !== Function;
-const isJest = isSandbox && Symbol.for('jest-native-promise') in globalThis;
-const isVitest = isSandbox && '__vitest_worker__' in globalThis;
 
 /** Whether the runner made the call of `removeListener` that is under way, and not a test. */
 function isRemovedByRunner(): boolean {
-  const frames = callStack(FRAMES);
-  const removal = frames.findIndex(
-    (frame) => isNodeFrame(frame) && frame.getFunctionName() === 'removeListener',
-  );
+  const frames = callStack();
+  const removal = frames.findIndex(isRemovingListener);
   const caller = frames.slice(removal).find((frame) => !isNodeFrame(frame));
   return !!caller && isRunnerFrame(caller);
 }
@@ -29,8 +22,8 @@ function isRemovedByRunner(): boolean {
 function isJestTearingDown(event: unknown, handler: unknown): boolean {
   return (
     event === 'uncaughtException' &&
-    handler instanceof SandboxFunction &&
-    beginsWith(handler.name, 'uncaught') &&
+    isOfTestFile(handler) &&
+    beginsWith((handler as () => void).name, 'uncaught') &&
     isRemovedByRunner()
   );
 }

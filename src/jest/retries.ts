@@ -1,13 +1,14 @@
 import type { WaitClock } from '../clock/wait-clock';
 import { accepts, retry } from '../core';
 import type { AttemptContext, Cadence, Defeat, Ending, Plan, Progress, Steps } from '../core';
-import { restartTestTimeouts } from '../host/pending/runner-timers';
+import { restartTestTimeouts } from '../host/timers/runner-timers';
 import { AttemptIsolation } from './expect/isolation';
 import { blameLastError, lastThrown, type Blame } from './report/failure';
 import { gistOf } from './report/gist';
-import { hints, tooLongHint, type Remedies } from './report/hints';
+import { hints, tooLongHint } from './report/hints';
 import { History } from './report/history';
-import { summary, type Situation } from './report/report';
+import { summary } from './report/report';
+import type { Remedies, Situation } from './report/situation';
 import type { Failure, Task, TaskContext, TaskEnding } from './task';
 
 /** Everything that makes one retrying wait differ from another. */

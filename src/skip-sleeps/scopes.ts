@@ -1,58 +1,68 @@
 // The tests and blocks under way: which of them keep real time, and what a failing one is told.
-import { JumpLog } from '../clock/advance/jump-log';
-import { skipping } from '../clock/skipped-time';
 import { activity } from '../host/pending/activity';
+import { processTime } from '../host/time/process-time';
 import { blockBeingDefined, type Listener, type Owner } from '../jest/guard/circus';
-import { list } from '../jest/report/pending';
+import { hintAbout } from './hint';
 
 export class Scopes implements Listener {
-  /** Covers the running tests, and any `beforeAll` that came just before them. */
-  jumpLog = new JumpLog();
-  /** Several, if they are concurrent. */
-  private readonly tests = new Set<Owner>();
+  /** Is told when a test or a hook starts, and when one asks for real time. */
+  onChange?: () => void;
+  /** The names of the clocks that could not be shifted. */
+  realClocks: readonly string[] = [];
+  /** Several, if they are concurrent. Each has the ms that had been skipped when it started. */
+  private readonly tests = new Map<Owner, number>();
   /** That of the latest hook or test to have started. */
   private latest?: Owner;
   private readonly keepingRealTime = new WeakSet<Owner>();
+  /** What the last resort has left behind, in the running tests or a `beforeAll` just before them. */
+  private readonly skippedPast = new Set<string>();
 
   keepRealTime(): void {
     for (const owner of this.current()) this.keepingRealTime.add(owner);
+    this.onChange?.();
   }
 
   isRealTime(): boolean {
-    const keepsIt = (owner: Owner | undefined): boolean =>
-      !!owner && (this.keepingRealTime.has(owner) || keepsIt(owner.parent));
-    return this.current().some(keepsIt);
+    return this.current().some((owner) => this.keepsRealTime(owner));
   }
 
   hasStarted(): boolean {
     return !!this.latest;
   }
 
+  onSkip(past: readonly string[]): void {
+    for (const name of past) this.skippedPast.add(name);
+  }
+
   runStep(owner: Owner, run: () => unknown): unknown {
     this.latest = owner;
-    if (owner.type === 'test') this.tests.add(owner);
+    if (owner.type === 'test' && !this.tests.has(owner)) this.tests.set(owner, processTime.skipped);
     // Or one chain of immediates might run through many tests, and so pass for an endless one.
     activity.endChain();
-    skipping.onChange();
+    this.onChange?.();
     return run();
   }
 
   onEnd(owner: Owner, errors: unknown[]): void {
     if (owner.type !== 'test') return;
-    const names = list([...this.jumpLog.skipped, ...this.jumpLog.leftBehind()]);
-    if (errors.length > 0 && names) errors.push(hintAbout(names));
+    const earlier = this.tests.get(owner) ?? processTime.skipped;
+    const hint = hintAbout({
+      inTest: processTime.skipped - earlier,
+      earlier: this.keepsRealTime(owner) ? 0 : earlier,
+      past: [...this.skippedPast],
+      realClocks: this.realClocks,
+    });
+    if (errors.length > 0 && hint) errors.push(hint);
     this.tests.delete(owner);
-    if (this.tests.size === 0) this.jumpLog = new JumpLog();
+    if (this.tests.size === 0) this.skippedPast.clear();
+  }
+
+  private keepsRealTime(owner: Owner | undefined): boolean {
+    return !!owner && (this.keepingRealTime.has(owner) || this.keepsRealTime(owner.parent));
   }
 
   private current(): Owner[] {
     const owner = this.latest ?? blockBeingDefined();
-    return owner ? [owner, ...this.tests] : [];
+    return owner ? [owner, ...this.tests.keys()] : [];
   }
-}
-
-/** An error of its own, as the test's may be frozen, shared with other tests, or no error at all. */
-function hintAbout(names: string): Error {
-  const line = `Hint: a sleep was skipped, but ${names} kept the real pace. To keep them in step, call keepRealTime() from jest-wait-for/skip-sleeps.`;
-  return Object.assign(new Error(line), { stack: line });
 }

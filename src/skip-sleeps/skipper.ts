@@ -1,20 +1,16 @@
 // Waits until the process is quiet, skips to the next timer, and starts over.
 import { findInstalledTimers } from '../clock/adapters/installed';
-import { least } from '../clock/advance/decide';
-import { Stopwatch } from '../clock/advance/stopwatch';
+import { decide } from '../clock/advance/decide';
 import { whenQuiet, type QuietRule } from '../clock/process/when-quiet';
-import { skipping, timerTime } from '../clock/skipped-time';
+import { skipping } from '../clock/skipping';
 import { ignore, type Cancel } from '../core';
-import { hook } from '../host/hook/hook';
+import { isModuleRegistryEmpty } from '../host/modules';
 import { activity } from '../host/pending/activity';
-import { isInBackground, LEAST_PATIENCE_MS, patienceUpTo, statusOf } from '../host/pending/status';
-import type { Patience } from '../host/pending/status';
-import type { NodeTimer } from '../host/pending/timers';
-import type { Work } from '../host/pending/work';
 import { after, now, soon } from '../host/real-timers';
-import { defaults } from '../jest/defaults';
-import { moveCloser } from './move-timers';
-import { ProgramTimers } from './program-timers';
+import { schedule } from '../host/timers/schedule';
+import type { Holders } from './holders';
+import type { LastResort } from './last-resort';
+import { hasLongBeenSilent, patience } from './listening';
 import type { Scopes } from './scopes';
 
 /** One look at a busy process lasts this many real ms. */
@@ -25,16 +21,15 @@ const PAUSE_SHARE = 0.05;
 const LONGEST_PAUSE_MS = 20;
 
 export class Skipper {
-  private readonly timers = new ProgramTimers(() => this.wake());
-  private readonly stopwatch = new Stopwatch({ now: () => Math.floor(timerTime()) });
   /** False while there is no timer and no wait. */
   private isAwake = false;
   private lastSkipAt = now();
+  private lastLookAt = now();
   /** The real ms of the latest pause, until they have been charged to the chains that ran on. */
   private unchargedMs = 0;
   private cancel: Cancel = ignore;
 
-  /** That of `fastForward(ms)`: it listens to what may push something until that has been silent. */
+  /** Enough for the last resort. Any other skip also needs that nothing keeps time real. */
   private readonly rule: QuietRule = {
     busyFrom: 'listening',
     costToChains: ({ ms }) => {
@@ -42,104 +37,93 @@ export class Skipper {
       this.unchargedMs = 0;
       return cost;
     },
-    read: () => {
-      const work = this.workWithin(this.distance());
-      this.scopes.jumpLog.note(work, false);
-      return work.filter((piece) => !hasLongBeenSilent(piece));
-    },
+    read: () => activity.readUntimed().filter((work) => !hasLongBeenSilent(work)),
     patience,
-    hasFakeWork: () => false,
+    hasFakeWork: () => schedule.nextDueIn() === 0,
     givesUp: (_, waited) => waited >= LOOK_MS,
   };
 
-  constructor(private readonly scopes: Scopes) {}
+  constructor(
+    private readonly scopes: Scopes,
+    private readonly holders: Holders,
+    private readonly lastResort: LastResort,
+  ) {}
 
-  start(): Cancel {
-    const stopObserving = hook.observe(this.timers);
-    skipping.onChange = () => this.wake();
-    return () => {
-      skipping.onChange = ignore;
-      stopObserving();
-      this.cancel();
-    };
-  }
-
-  /** Also runs in the hook. */
-  private wake(): void {
+  /** Says that there may be something new to skip. Also runs in the hook. */
+  wake(): void {
     if (this.isAwake) return;
     this.isAwake = true;
+    this.lastLookAt = now();
     this.cancel = soon(() => this.pause());
   }
 
+  stop(): void {
+    this.cancel();
+  }
+
   private pause(): void {
+    this.isAwake = this.isNeeded();
+    if (!this.isAwake) return;
     const ms = Math.min((now() - this.lastSkipAt) * PAUSE_SHARE, LONGEST_PAUSE_MS);
     this.unchargedMs = ms;
     this.cancel = after(ms, () => this.look());
   }
 
   private look(): void {
-    this.isAwake = this.isNeeded();
-    if (!this.isAwake) return;
-    if (this.isOff()) return this.pause();
-    this.cancel = whenQuiet(this.rule, (busy) => {
-      const ms = busy ? 0 : this.distance();
-      if (ms === 0) return this.pause();
-      this.skip(ms);
-      this.look();
+    if (!this.isNeeded() || this.isOff()) return this.decline();
+    this.cancel = whenQuiet(this.rule, (busy, { hasCallbackRun }) => {
+      const ms = busy || this.isOff() ? 0 : distance();
+      if (ms === 0) return this.decline();
+      const holders = this.holders.find(activity.readUntimed(), hasCallbackRun);
+      if (holders.length > 0 && !this.lastResort.isOn()) return this.withhold();
+      this.skip(ms, holders);
     });
   }
 
-  /** Nothing tells the end of a file that fails to load, so before its tests this keeps no process alive. */
+  private decline(): void {
+    this.lastLookAt = now();
+    this.pause();
+  }
+
+  private withhold(): void {
+    // A timeout of Node's own, as on a slow request, is no sleep that the test is waiting out.
+    const isSleeping = skipping.waits.size > 0 || schedule.hasTimerOfProgram();
+    if (isSleeping) this.lastResort.withhold(now() - this.lastLookAt);
+    this.decline();
+  }
+
+  private skip(ms: number, past: readonly string[]): void {
+    this.lastSkipAt = now();
+    this.lastLookAt = this.lastSkipAt;
+    this.scopes.onSkip(past);
+    schedule.skip(ms);
+    this.look();
+  }
+
+  /** Nothing else tells that a file has failed to load, and its timers would be skipped for ever. */
   private isNeeded(): boolean {
-    const counts = (timer: NodeTimer): boolean => this.scopes.hasStarted() || timer.hasRef();
-    return skipping.waits.size > 0 || this.timers.pending().some(counts);
+    if (!this.scopes.hasStarted() && isModuleRegistryEmpty()) return false;
+    return skipping.waits.size > 0 || schedule.nextTargetIn() < Infinity;
   }
 
   private isOff(): boolean {
     return this.scopes.isRealTime() || !!findInstalledTimers();
   }
-
-  /** The whole ms that may be skipped if the process is quiet. */
-  private distance(): number {
-    if (this.isOff()) return 0;
-    const timerIn = this.timers.nextDueIn();
-    const waits = [...skipping.waits];
-    const mayHearMore = waits.length > 0 && !this.otherWork().every(isInBackground);
-    const limit = least(waits, (wait) => wait.allowedSkip({ timerIn, mayHearMore }));
-    const distance = Math.min(timerIn, limit);
-    return distance === Infinity ? 0 : Math.max(0, Math.ceil(distance));
-  }
-
-  private skip(ms: number): void {
-    this.scopes.jumpLog.note(this.workWithin(ms), true);
-    this.lastSkipAt = now();
-    skipping.ms += ms;
-    moveCloser(this.timers.pending(), ms);
-    for (const wait of skipping.waits) wait.onSkip();
-  }
-
-  /** All work but the timers that a skip moves. */
-  private otherWork(): Work[] {
-    return activity.read().filter((work) => work.kind !== 'timer' || !this.timers.has(work.handle));
-  }
-
-  /** The work that may come within this many ms. */
-  private workWithin(ms: number): Work[] {
-    return this.otherWork().filter((work) => this.stopwatch.until(work) <= ms);
-  }
 }
 
-/** Anyone may assign to the defaults. A wait reports a bad value, and here it counts as unset. */
-function listeningTime(): number {
-  const ms = Number(defaults.realTimeout);
-  return ms >= 0 ? ms : LEAST_PATIENCE_MS;
-}
-
-function patience(): Patience {
-  return patienceUpTo(Math.max(listeningTime(), LEAST_PATIENCE_MS));
-}
-
-function hasLongBeenSilent(work: Work): boolean {
-  if (work.kind === 'timer') return false;
-  return statusOf(work, patience()) === 'listening' && work.silentFor >= listeningTime();
+/** The ms that may be skipped, now that the process is quiet. */
+function distance(): number {
+  const action = decide({
+    process: 'idle',
+    silentFor: Infinity,
+    fakeTimerIn: schedule.nextTargetIn(),
+    realTimerIn: Infinity,
+    // Node runs the timers that are due, and each wait has its own.
+    mayRunDueTimer: false,
+    isTestAdvancing: false,
+    hasTriedBeforeJump: true,
+    waits: [...skipping.waits].map((wait) => wait.needs()),
+  });
+  const ms = action.kind === 'jump' ? Math.min(action.atMost, schedule.nextDueIn()) : 0;
+  return ms === Infinity ? 0 : ms;
 }

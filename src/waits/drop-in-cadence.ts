@@ -1,7 +1,7 @@
-import { skipping } from '../clock/skipped-time';
+import { skipping } from '../clock/skipping';
 import type { WaitClock } from '../clock/wait-clock';
 import { step, type Cadence, type Settings } from '../core';
-import { after, nextTimer } from '../host/real-timers';
+import { nextTimer, sleepFor } from '../host/time/timers';
 
 /**
  * The cadence of wait-for-expect: each attempt in a timer of its own, a count of attempts in place
@@ -21,8 +21,8 @@ export function dropInCadence(settings: Settings, clock: WaitClock): Cadence {
       return attempt >= attempts && (isCountEnough() || clock.expired());
     },
     sleep: (pause, wake) =>
-      isCountEnough() && !skipping.isOn
-        ? after(Math.floor(pause.ms), wake)
+      isCountEnough() && !skipping.line
+        ? sleepFor(Math.floor(pause.ms), wake)
         : clock.sleepPastDeadline(pause, wake),
     watchWork: () => clock.runPastDeadline(),
   };

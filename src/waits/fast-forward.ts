@@ -1,5 +1,5 @@
 import { whenCaughtUp } from '../clock/process/catch-up';
-import { skipping } from '../clock/skipped-time';
+import { skipping } from '../clock/skipping';
 import type { WaitClock } from '../clock/wait-clock';
 import {
   NativePromise,
@@ -12,7 +12,7 @@ import {
 import { mustBe, numberCheck, outcomeOf, step } from '../core';
 import type { Settings, WaitOptions } from '../core';
 import { defaults, withDefaults } from '../jest/defaults';
-import { asHints, jumpHints } from '../jest/report/hints';
+import { asHints, jumpHints, realTimerHint } from '../jest/report/hints';
 import { stillPending } from '../jest/report/pending';
 import { waited } from '../jest/report/report';
 import { pointAt } from '../jest/report/stack';
@@ -117,20 +117,20 @@ function untilSettled(start: () => unknown, settings: Settings, realLimit: numbe
           : `${settings.timeout} ms`;
       const message = `The action did not settle within ${limit}. ${stillPending()}`;
       const error = pointAt(callSite, new TimeoutError(message));
-      return { error, report: [...report, ...realTimersHint(clock, settings)], hasRunOut: true };
+      return { error, report: [...report, ...timerHints(clock, settings)], hasRunOut: true };
     },
     explain: (clock) => explain(clock, settings),
   };
 }
 
 function explain(clock: WaitClock, settings: Settings): { report: string[] } {
-  return { report: [`${waited(clock)}.`, stillPending(), ...realTimersHint(clock, settings)] };
+  return { report: [`${waited(clock)}.`, stillPending(), ...timerHints(clock, settings)] };
 }
 
-function realTimersHint(clock: WaitClock, { advanceTimers }: Settings): string[] {
-  if (clock.wasFake || skipping.isOn) return [];
+function timerHints(clock: WaitClock, settings: Settings): string[] {
+  if (clock.wasFake || skipping.line) return realTimerHint({ clock, settings });
   return asHints([
-    advanceTimers
+    settings.advanceTimers
       ? 'fake timers are off, so no time was skipped. Call jest.useFakeTimers() before the timers are set.'
       : 'advanceTimers is false, so no time was skipped.',
   ]);

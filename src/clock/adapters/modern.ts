@@ -1,5 +1,7 @@
 // The adapter for @sinonjs/fake-timers, as used by Jest, Sinon and Vitest. It reads their private state.
 import type { Cancel } from '../../core';
+import { callStack } from '../../host/hook/call-stack';
+import { isAdvancingByItself } from '../../host/hook/frames';
 import type { FakeTimers, InstalledTimers } from './adapter';
 import { globalTimer } from './global-timers';
 
@@ -190,7 +192,7 @@ function adapt(clock: SinonClock): FakeTimers {
         clock.setTickMode?.({ mode: 'manual' });
       } else if (!clock.tickMode && clock.attachedInterval && clock.tick === tick) {
         // Before tick modes, the interval cannot be restarted, so its ticks are dropped.
-        clock.tick = (ms) => new Error().stack?.includes('doIntervalTick') || tick(ms);
+        clock.tick = (ms) => callStack().some(isAdvancingByItself) || tick(ms);
       }
     },
     resume() {

@@ -1,4 +1,5 @@
-// What the fake clock does next. Pure. docs/fake-timers.md has the same rules in words.
+// What the fake clock, or the skipping of sleeps, does next. Pure.
+// docs/fake-timers.md has the same rules in words.
 import { wakesAt, type Needs, type Moment } from './needs';
 import type { Status } from '../../host/pending/status';
 
@@ -30,8 +31,8 @@ export type Action =
 /** The first rule that holds decides. */
 export function decide(facts: Facts): Action {
   const { process, waits } = facts;
-  const isHeld = facts.isTestAdvancing || waits.some((wait) => wait.holdsClock);
-  const isFlushing = waits.some((wait) => wait.flushes);
+  const isHeld = facts.isTestAdvancing || waits.some((wait) => wait.mode === 'hold');
+  const isFlushing = waits.some((wait) => wait.mode === 'flush');
 
   // Timers that are due together all run before a wait makes an attempt.
   const mayRun = !isHeld && (facts.mayRunDueTimer || isFlushing);
@@ -40,7 +41,7 @@ export function decide(facts: Facts): Action {
   const moment = process === 'running' ? 'running' : 'stopped';
   if (waits.some((wait) => wakesAt(wait, moment))) return { kind: 'wake', moment };
 
-  if (isHeld || waits.some((wait) => wait.freezes)) return { kind: 'standStill' };
+  if (isHeld || waits.some((wait) => wait.mode !== 'move')) return { kind: 'standStill' };
 
   const following = least(waits, (wait) => wait.maxMove.following);
   if (waits.some((wait) => wait.keepsRealPace))

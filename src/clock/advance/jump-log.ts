@@ -3,10 +3,10 @@ import type { Work } from '../../host/pending/work';
 
 /** What a fake clock's jumps left behind during one wait, for the hints of a failure. */
 export class JumpLog {
-  /** The names of real work that was pending, but had run out of the clock's patience. */
-  readonly skipped = new Set<string>();
+  // Both are by name, as each step reads the work anew.
+  private readonly pending = new Map<string, Work>();
   /** Other processes and threads that were met at any time, and timers that a jump passed. */
-  private readonly otherClocks = new Set<string>();
+  private readonly otherClocks = new Map<string, Work>();
   private hasJumped = false;
 
   /** Is told at each step of the work that may come before the next fake timer. */
@@ -14,14 +14,19 @@ export class JumpLog {
     this.hasJumped ||= isJump;
     for (const work of pending) {
       const isIdle = isInBackground(work);
-      if (isJump && !isIdle) this.skipped.add(work.name);
+      if (isJump && !isIdle) this.pending.set(work.name, work);
       const hasOwnClock = work.kind === 'timer' ? isJump && isIdle : work.hasOwnClock;
-      if (hasOwnClock) this.otherClocks.add(work.name);
+      if (hasOwnClock) this.otherClocks.set(work.name, work);
     }
   }
 
-  /** The names of what keeps the real pace, and so has fallen behind the fake clock. */
-  leftBehind(): string[] {
-    return this.hasJumped ? [...this.otherClocks] : [];
+  /** Real work that was pending, but had run out of the clock's patience. */
+  skipped(): Work[] {
+    return [...this.pending.values()];
+  }
+
+  /** What keeps the real pace, and so has fallen behind the fake clock. */
+  leftBehind(): Work[] {
+    return this.hasJumped ? [...this.otherClocks.values()] : [];
   }
 }

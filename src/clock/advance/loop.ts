@@ -5,7 +5,7 @@ import { outsideAttempts } from '../../host/hook/context';
 import { shared } from '../../host/shared';
 import { discountStall } from '../../host/pending/silence';
 import { patienceUpTo } from '../../host/pending/status';
-import type { Work } from '../../host/pending/work';
+import { isTimed, type Work } from '../../host/pending/work';
 import { decide, least, type Action, type Facts } from './decide';
 import type { Needs, Moment } from './needs';
 import { Stopwatch } from './stopwatch';
@@ -14,6 +14,7 @@ import { findInstalledTimers } from '../adapters/installed';
 import { InstantBudget } from './instant-budget';
 import type { JumpLog } from './jump-log';
 import { Lag } from './lag';
+import { skipRealTimers, withRealTimers } from './with-real-timers';
 import { ProcessReading } from '../process/reading';
 import { Turns, type TurnLength } from '../process/turns';
 
@@ -25,6 +26,7 @@ export interface Waiter {
   /** For how long one piece of work may keep the clock from jumping, in real ms. */
   readonly patience: number;
   readonly keepsRealPace: boolean;
+  readonly movesRealTimers: boolean;
   readonly aroundMove: AroundMove | undefined;
   readonly jumpLog: JumpLog;
   needs(): Needs;
@@ -92,6 +94,7 @@ export class AdvanceLoop {
     this.waits.add(wait);
     this.timers.pause?.();
     if (wait.keepsRealPace) this.startFollowing();
+    if (wait.movesRealTimers) activity.scheduleTimers();
     return () => {
       if (!this.waits.delete(wait)) return;
       this.hasTriedBeforeJump = false;
@@ -147,13 +150,16 @@ export class AdvanceLoop {
   private observe(hasJustRun: boolean): Observation {
     const waiters = [...this.waits];
     const waits = waiters.map((wait) => wait.needs());
-    const next = this.nextTimer(waits.some((wait) => wait.flushes));
+    const next = this.nextTimer(waits.some((wait) => wait.mode === 'flush'));
     const fakeTimerIn = next?.dueIn ?? Infinity;
     const horizon = Math.min(
       fakeTimerIn,
       least(waits, (wait) => wait.timeLeft),
     );
-    const pending = activity.read().filter((work) => this.time.until(work) <= horizon);
+    const movesRealTimers = this.movesRealTimers();
+    const pending = activity
+      .read()
+      .filter((work) => !(movesRealTimers && isTimed(work)) && this.time.until(work) <= horizon);
     const patience = waiters.reduce((most, wait) => Math.max(most, wait.patience), 0);
     const reading = new ProcessReading(pending, hasJustRun, patienceUpTo(patience));
     const heard = reading.atLeast('listening');
@@ -172,7 +178,7 @@ export class AdvanceLoop {
       hasTriedBeforeJump: this.hasTriedBeforeJump,
       waits,
     };
-    return { facts, next, pending, reading };
+    return { facts: movesRealTimers ? withRealTimers(facts) : facts, next, pending, reading };
   }
 
   private act(action: Action, { next, pending }: Observation, hasJustRun: boolean): NextTurn {
@@ -196,7 +202,7 @@ export class AdvanceLoop {
       case 'jump':
         this.lag = undefined;
         this.hasTriedBeforeJump = false;
-        return { length: 'short', move: () => this.move(next, action.atMost) };
+        return { length: 'short', move: () => this.jump(next, action.atMost) };
     }
   }
 
@@ -217,6 +223,10 @@ export class AdvanceLoop {
     return [...this.waits].some((wait) => wait.keepsRealPace);
   }
 
+  private movesRealTimers(): boolean {
+    return [...this.waits].some((wait) => wait.movesRealTimers);
+  }
+
   private startFollowing(): Lag {
     this.lag ??= new Lag(() => this.timers.pending());
     return this.lag;
@@ -226,6 +236,13 @@ export class AdvanceLoop {
     this.dueTimersRun++;
     this.timers.runNext();
     activity.report();
+  }
+
+  private jump(next: NextTimer | undefined, atMost: number): void {
+    if (!this.movesRealTimers()) return this.move(next, atMost);
+    // A fake timer that is due already takes a millisecond.
+    const toFakeTimer = Math.max(1, next?.dueIn ?? Infinity);
+    this.move(next, skipRealTimers(Math.min(atMost, toFakeTimer)));
   }
 
   /** Runs the next timer if it is within `distance`, else moves by that much. */

@@ -34,13 +34,18 @@ export interface WaitFacts {
 const MOMENTS = ['running', 'stopped', 'beforeJump', 'never'] as const;
 export type Moment = (typeof MOMENTS)[number];
 
+/** What a wait lets the clock do. */
+export type Mode =
+  /** Nothing, as the wait's own code is running. */
+  | 'hold'
+  /** Run what is due, but not move. */
+  | 'freeze'
+  /** The same, however long the chain of what is due. */
+  | 'flush'
+  | 'move';
+
 export interface Needs {
-  /** Its own code is running, so the clock must not move. */
-  readonly holdsClock: boolean;
-  /** The clock must not move, but runs what is due… */
-  readonly freezes: boolean;
-  /** …and does so however long its chain. */
-  readonly flushes: boolean;
+  readonly mode: Mode;
   readonly isListening: boolean;
   /** It does not listen to work that has been silent for this many real ms. */
   readonly listensUpToSilence: number;
@@ -63,9 +68,7 @@ export function wakesAt({ wakeFrom }: Needs, moment: Moment): boolean {
 /** The needs of a wait that lets the clock go this far, and need not be woken. */
 export function upTo(timeLeft: number, { isListening, keepsRealPace }: WaitFacts): Needs {
   return {
-    holdsClock: false,
-    freezes: false,
-    flushes: false,
+    mode: 'move',
     isListening,
     listensUpToSilence: Infinity,
     keepsRealPace,
@@ -75,6 +78,11 @@ export function upTo(timeLeft: number, { isListening, keepsRealPace }: WaitFacts
     maxMove: { following: timeLeft, toTimer: timeLeft, withoutTimer: timeLeft },
     wakeFrom: 'never',
   };
+}
+
+/** The needs of a wait whose own code is running. */
+export function whileAwake(wait: WaitFacts): Needs {
+  return { ...upTo(wait.timeLeft, wait), mode: 'hold' };
 }
 
 /** At the real pace, as on real timers, an attempt does not wait for the process to stop. */

@@ -11,10 +11,10 @@ export function whenCaughtUp(clock: WaitClock, done: () => void): Cancel {
   const rule: QuietRule = {
     busyFrom: 'pending',
     read: () => clock.workDueByNow(),
-    patience: () => patienceUpTo(clock.patience),
+    patience: () => patienceUpTo(clock.deadline.patience),
     hasFakeWork: frozen.hasWork,
     // Work that goes on having traffic, as a stream does, would keep it for ever.
-    givesUp: (_, waited) => waited >= clock.patience,
+    givesUp: (_, waited) => waited >= clock.deadline.patience,
   };
   const stopWaiting = whenQuiet(rule, () => done());
   return () => {

@@ -22,7 +22,7 @@ export function whenIdle(
   { timeout, maxSilence }: { timeout: number; maxSilence: number | undefined },
   done: (notIdle: NotIdle | undefined) => void,
 ): Cancel {
-  const frozen = clock.freeze({ flushes: true });
+  const frozen = clock.freeze('flush');
   let fakeSetter: Setter | undefined;
   let stopTracing: Cancel = ignore;
   let tracedTurns = 0;

@@ -1,5 +1,6 @@
 // What a wait that has passed lets end first, so that a view is up to date.
 import type { Cancel } from '../../core';
+import { isReactSchedulerFrame } from '../../host/hook/frames';
 import { activity } from '../../host/pending/activity';
 import { LEAST_PATIENCE_MS, patienceUpTo } from '../../host/pending/status';
 import { traceSetters } from '../../host/pending/timer-setter';
@@ -9,16 +10,15 @@ import { whenQuiet, type QuietRule } from './when-quiet';
 
 /** React Native's frames are 0 ms timers. More than this many in a row are taken for an animation. */
 const MOST_TIMERS_IN_A_ROW = 30;
-/** Under jsdom, React renders in 0 ms timers too. */
-const REACT_SCHEDULER = /[\\/]node_modules[\\/]scheduler[\\/]/;
 
 function isRunning(work: Work): work is TimerWork {
   return work.kind === 'timer' && work.state === 'running';
 }
 
+/** Under jsdom, React renders in 0 ms timers too. */
 function mayBeFrame(work: Work): work is TimerWork {
   return (
-    isRunning(work) && !work.isImmediate && !REACT_SCHEDULER.test(work.setter?.getFileName() ?? '')
+    isRunning(work) && !work.isImmediate && !(work.setter && isReactSchedulerFrame(work.setter))
   );
 }
 

@@ -29,7 +29,10 @@ export interface Busy {
 }
 
 /** If it gives up, it tells `done` what was still busy. */
-export function whenQuiet(rule: QuietRule, done: (busy: Busy | undefined) => void): Cancel {
+export function whenQuiet(
+  rule: QuietRule,
+  done: (busy: Busy | undefined, latest: Turn) => void,
+): Cancel {
   const turns = new Turns();
   let isCancelled = false;
   const take = (length: TurnLength, quietTurns: number): void =>
@@ -42,10 +45,12 @@ export function whenQuiet(rule: QuietRule, done: (busy: Busy | undefined) => voi
     if (rule.costToChains) reading.charge(rule.costToChains(turns.latest));
 
     if (!hasFakeWork && !isAtLeast(reading.status, rule.busyFrom)) {
-      return quietTurns + 1 === QUIET_TURNS ? done(undefined) : take('short', quietTurns + 1);
+      return quietTurns + 1 === QUIET_TURNS
+        ? done(undefined, turns.latest)
+        : take('short', quietTurns + 1);
     }
     const busy = { work: reading.atLeast(rule.busyFrom), hasFakeWork };
-    if (rule.givesUp(busy, turns.realTime)) return done(busy);
+    if (rule.givesUp(busy, turns.realTime)) return done(busy, turns.latest);
     take(hasCallbackRun || hasFakeWork ? 'short' : 'long', 0);
   }
 

@@ -20,7 +20,7 @@ export const OwnWeakMap: WeakMapConstructor = realm.WeakMap;
 export const OwnWeakSet: WeakSetConstructor = realm.WeakSet;
 export const OwnWeakRef: WeakRefConstructor = realm.WeakRef;
 export const { isArray } = realm.Array;
-export const { apply } = realm.Reflect;
+export const { apply, getPrototypeOf: prototypeOf } = realm.Reflect;
 
 const OwnArray = realm.Array;
 const { includes, startsWith } = realm.String.prototype;

@@ -7,10 +7,17 @@ import { OwnSet } from '../hook/realm';
 import { Recorder } from './recorder';
 import { shared } from '../shared';
 import { onTestFileEnd } from '../test-file';
+import { schedule } from '../timers/schedule';
 import type { Work } from './work';
 
-/** Is told the id of the oldest of the timers and requests that have just run. */
-type Listener = (oldestId: number) => void;
+/** What has just run. */
+export interface Ran {
+  /** The id of the oldest of its timers and requests. */
+  oldestId: number;
+  hasWaitEnded: boolean;
+}
+
+type Listener = (ran: Ran) => void;
 
 class Activity {
   /** Goes up whenever something has run. */
@@ -18,7 +25,7 @@ class Activity {
   /** The same, but for real callbacks only, and none of an endless chain. */
   callbacks = 0;
   /** What the listeners are about to be told. */
-  oldestId = Infinity;
+  ran: Ran = { oldestId: Infinity, hasWaitEnded: false };
   private readonly listeners = new OwnSet<Listener>();
   private cancelNotice?: Cancel;
   private readonly recorder = new Recorder((id, chain) => this.onCallback(id, chain));
@@ -44,16 +51,22 @@ class Activity {
     };
   }
 
+  /** Says that a wait has ended. The code that awaited it runs next, and is older than any attempt. */
+  reportEndOfWait(): void {
+    this.report();
+    if (this.listeners.size > 0) this.ran.hasWaitEnded = true;
+  }
+
   /** Says that the test's code is running, where no callback of its own shows it. */
   report(asyncId = Infinity): void {
     this.count++;
     this.recorder.endChain();
     if (this.listeners.size === 0) return;
-    if (asyncId < this.oldestId) this.oldestId = asyncId;
+    if (asyncId < this.ran.oldestId) this.ran.oldestId = asyncId;
     this.cancelNotice ??= soon(() => {
-      const { oldestId } = this;
+      const { ran } = this;
       this.endNotice();
-      for (const listener of [...this.listeners]) listener(oldestId);
+      for (const listener of [...this.listeners]) listener(ran);
     });
   }
 
@@ -75,6 +88,21 @@ class Activity {
     return this.recorder.read();
   }
 
+  /** The same without timeouts and intervals. */
+  readUntimed(): Work[] {
+    return this.recorder.readUntimed();
+  }
+
+  /** The names of what goes by a clock that is not the process's, though it may be no work. */
+  otherClocks(): string[] {
+    return this.recorder.otherClocks();
+  }
+
+  /** Makes the program's timers go by the process's time, until the test file ends. */
+  scheduleTimers(): void {
+    schedule.start(() => this.recorder.pendingTimers());
+  }
+
   /** Says that a wait makes an attempt, and gives what to call once that has settled. */
   beginAttempt(): Cancel {
     return this.recorder.beginAttempt();
@@ -88,8 +116,8 @@ class Activity {
   private endNotice(): void {
     this.cancelNotice?.();
     this.cancelNotice = undefined;
-    this.oldestId = Infinity;
+    this.ran = { oldestId: Infinity, hasWaitEnded: false };
   }
 }
 
-export const activity: Activity = shared('activityAndWork', () => new Activity());
+export const activity: Activity = shared('processActivity', () => new Activity());

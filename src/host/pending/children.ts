@@ -8,6 +8,7 @@ import { Silence } from './silence';
 import type { GuessedWork, Note } from './work';
 
 export const WORKER = 'a worker thread';
+const CHILD = 'a child process';
 
 interface ChildHandle extends Resource {
   /** A worker's. */
@@ -58,7 +59,12 @@ export class ChildNote implements Note {
     const endedPipes = countEndedPipes(handle);
     if (endedPipes > this.endedPipes) this.silence.restart();
     this.endedPipes = endedPipes;
-    return alive(this.isWorker ? WORKER : 'a child process', this.silence);
+    return alive(this.isWorker ? WORKER : CHILD, this.silence);
+  }
+
+  /** A child runs on when it is unref'd. A worker that is unref'd is taken to be idle, as in a pool. */
+  otherClock(): string | undefined {
+    return this.isWorker ? undefined : CHILD;
   }
 }
 

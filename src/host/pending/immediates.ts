@@ -1,5 +1,6 @@
+import { hasEnded, type NodeTimer } from '../timers/node-timer';
 import { Chain } from './chain';
-import { running, type NodeTimer } from './timers';
+import { running } from './timers';
 import type { TimerWork } from './work';
 
 interface Queued {
@@ -29,7 +30,7 @@ export class Immediates {
   /** Drops those that are over, and gives the one that is about to run under `asyncId`, if any. */
   take(asyncId: number): { readonly chain: Chain | undefined } | undefined {
     for (let queued = this.first; queued; queued = this.first) {
-      if (queued.asyncId !== asyncId && !queued.immediate._destroyed) break;
+      if (queued.asyncId !== asyncId && !hasEnded(queued.immediate)) break;
       this.first = queued.next;
       if (!this.first) this.last = undefined;
       if (queued.asyncId === asyncId) return queued;

@@ -1,14 +1,13 @@
 // The one place that knows Node's message ports. A pool leaves its workers unref'd, and refs a port
 // for as long as it waits for a message. Between two ports of this thread a message takes one turn.
-import { callersOfNode, callStack } from '../hook/call-stack';
+import { callStack } from '../hook/call-stack';
+import { callersOfNode, isTakingMessage } from '../hook/frames';
 import { OwnWeakRef } from '../hook/realm';
 import { alive, ChildNote, WORKER } from './children';
 import { isClosed, type Resource } from './requests';
 import { Silence } from './silence';
 import type { GuessedWork, Note } from './work';
 
-/** Deep enough to get past this package's frames and Node's. */
-const FRAMES = 20;
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 /** Node tells this only to `util.inspect`. */
@@ -20,9 +19,8 @@ function isOpen(port: object | undefined): boolean {
 
 /** Runs in the hook. Ports that come in one message follow each other too, but are no twins. */
 function isBeingReceived(): boolean {
-  const frames = callStack(FRAMES);
-  const isAskedFor = frames.some((frame) => frame.getFunctionName() === 'receiveMessageOnPort');
-  return isAskedFor || callersOfNode(frames).length === 0;
+  const frames = callStack();
+  return frames.some(isTakingMessage) || callersOfNode(frames).length === 0;
 }
 
 export class PortNote implements Note {

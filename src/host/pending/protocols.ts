@@ -48,6 +48,26 @@ export function exchangeOn(socket: ProtocolSocket, isRefed: boolean): Exchange {
   return isInAgentsPool ? 'over' : 'unknown';
 }
 
+/** Node's default for the shorter of a server's two limits on receiving a request. */
+const HEADERS_TIMEOUT_MS = 60_000;
+
+interface ServedSocket {
+  parser?: object | null;
+  server?: { headersTimeout?: number; requestTimeout?: number };
+}
+
+/**
+ * Whether a server that has lowered those limits is receiving a request on it. Node measures them
+ * on a native clock. The defaults are left out, as clients keep spare connections that send nothing.
+ */
+export function isReceivingAgainstTime(socket: object | undefined): boolean {
+  const { parser, server } = (socket ?? {}) as ServedSocket;
+  const limits = [server?.headersTimeout, server?.requestTimeout];
+  if (!parser || !limits.some((ms) => ms && ms < HEADERS_TIMEOUT_MS)) return false;
+  const connections = symbolField<{ active(): object[] }>(server, 'http.server.connections');
+  return connections?.active().includes(parser) ?? true;
+}
+
 function isAwaitingHttp2(session: Http2Session): boolean {
   if (session.type !== HTTP2_CLIENT) return false;
   const streams = symbolField<Http2State>(session, 'state')?.streams?.values() ?? [];

@@ -2,25 +2,28 @@
 import type { Cancel } from '../../core';
 import { unlessFaulty } from '../hook/faults';
 import { hook, runningResource, type Observer } from '../hook/hook';
-import { OwnMap } from '../hook/realm';
 import { builtin } from '../modules';
 import { scheduling } from '../real-timers';
+import { isOfEarlierFile, isOfTestFile } from '../sandbox';
+import { callbackOf, isInterval, isTimer, type NodeTimer } from '../timers/node-timer';
+import { originOf } from '../timers/origin';
+import { noteRunnerTimer } from '../timers/runner-timers';
+import { schedule } from '../timers/schedule';
 import { Chain } from './chain';
 import { ChildNote } from './children';
 import { FetchConnections } from './fetch';
 import { Immediates } from './immediates';
+import { noteListener } from './listeners';
+import { Notes } from './notes';
 import { PortNote, withoutLocalPorts } from './ports';
 import { noteRequest } from './requests';
 import { isNative, noteConnect, noteSocket, openSockets, socketReadBy } from './sockets';
 import { SocketNote, type NodeSocket, type SocketHandle } from './sockets';
-import { isFromEarlierFile, isFromTestFile, isTimer, noteTimer, type NodeTimer } from './timers';
+import { TimerNote } from './timers';
 import type { Note, Work } from './work';
 
 const AsyncResource = builtin('async_hooks')?.AsyncResource;
 const isPromise = builtin('util')?.types.isPromise;
-
-/** Notes that are over are swept out whenever their number has doubled, but not below this. */
-const LEAST_SWEEP = 100;
 
 function isAsyncResource(resource: object): boolean {
   return !!AsyncResource && resource instanceof AsyncResource;
@@ -35,6 +38,10 @@ function isContinuation(resource: object): boolean {
   );
 }
 
+function readAll(notes: readonly Note[]): Work[] {
+  return notes.flatMap((note) => unlessFaulty(() => note.read()) ?? []);
+}
+
 /** Told of each callback of the program's. For a timer or a request, gets its id and its chain. */
 type CallbackListener = (asyncId?: number, chain?: Chain) => void;
 
@@ -43,10 +50,11 @@ export class Recorder implements Observer {
   latestId = 0;
   /** Work with a lower id was started before the import. */
   private firstId = Infinity;
-  private readonly notes = new OwnMap<number, Note>();
+  private readonly timers = new Notes<TimerNote>();
+  /** Those of all else but immediates. */
+  private readonly notes = new Notes<Note>();
   private readonly immediates = new Immediates();
   private readonly fetches = new FetchConnections();
-  private sweepAt = LEAST_SWEEP;
   /** That of the callback which is running, with the promises that follow it. */
   private chain?: Chain;
 
@@ -67,40 +75,51 @@ export class Recorder implements Observer {
 
   /** The work that is pending at this moment. */
   read(): Work[] {
+    const timers = readAll(this.timers.open());
+    return [...this.immediates.read(), ...timers, ...this.readNotes(), ...this.fetches.read()];
+  }
+
+  /** The same without timeouts and intervals, and so at no cost for each of those. */
+  readUntimed(): Work[] {
     return [...this.immediates.read(), ...this.readNotes(), ...this.fetches.read()];
+  }
+
+  /** The names of what goes by a clock that is not the process's, though it may be no work. */
+  otherClocks(): string[] {
+    return this.notes.open().flatMap((note) => unlessFaulty(() => note.otherClock?.()) ?? []);
+  }
+
+  pendingTimers(): NodeTimer[] {
+    return this.timers.open().flatMap((note) => note.timer.deref() ?? []);
   }
 
   /** Gives what to call once the attempt has settled. */
   beginAttempt(): Cancel {
-    const ends: Cancel[] = [];
-    this.notes.forEach((note) => note instanceof SocketNote && ends.push(note.beginAttempt()));
+    const sockets = this.notes.open().filter((note) => note instanceof SocketNote);
+    const ends = sockets.map((socket) => socket.beginAttempt());
     return () => ends.forEach((end) => end());
   }
 
   private onFetch(socket: unknown): void {
     const handle = (socket as NodeSocket | undefined)?._handle;
-    if (isNative(handle) && !this.notes.has(handle.getAsyncId())) {
+    if (isNative(handle) && !this.notes.get(handle.getAsyncId())) {
       this.noteOpen(handle, (note) => note.inherit());
     }
   }
 
   private readNotes(): Work[] {
     if (this.notes.size === 0) return [];
-    this.sweep();
-    const notes = withoutLocalPorts([...this.notes.values()]);
+    const notes = withoutLocalPorts(this.notes.open());
     unlessFaulty(() => SocketNote.pair(notes.filter((note) => note instanceof SocketNote)));
-    return notes.flatMap((note) => unlessFaulty(() => note.read()) ?? []);
+    return readAll(notes);
   }
 
   onStart(resource: object, type: string, asyncId: number, triggerId: number): void {
     if (asyncId < this.firstId) this.firstId = asyncId;
     this.latestId = asyncId;
     if (type === 'TickObject' || scheduling.isOwn || isAsyncResource(resource)) return;
-    if (isTimer(resource) && isFromEarlierFile(resource)) return;
-    if (type === 'Immediate') {
-      return this.immediates.add(asyncId, resource as NodeTimer, this.chain);
-    }
-    if (this.notes.size > this.sweepAt) this.sweep();
+    if (type === 'Timeout') return this.onTimer(resource as NodeTimer, asyncId);
+    if (type === 'Immediate') return this.onImmediate(resource as NodeTimer, asyncId);
     const note = this.note(resource, type, asyncId, triggerId);
     if (note) this.notes.set(asyncId, note);
   }
@@ -110,10 +129,25 @@ export class Recorder implements Observer {
     if (asyncId > this.latestId) return;
     const immediate = this.immediates.take(asyncId);
     if (immediate) return this.announce(asyncId, immediate.chain);
-    const note = this.notes.get(asyncId);
+    const note = this.timers.get(asyncId) ?? this.notes.get(asyncId);
     if (!note) return this.onUnnotedCallback(asyncId);
     note.onCallback?.();
     this.announce(note.chain && asyncId, note.chain);
+  }
+
+  private onTimer(timer: NodeTimer, asyncId: number): void {
+    const origin = originOf(timer);
+    if (origin === 'earlierFile') return;
+    if (origin === 'runner' || origin === 'testTimeout') {
+      return noteRunnerTimer(timer, origin === 'testTimeout');
+    }
+    this.timers.set(asyncId, new TimerNote(timer, this.chain ?? new Chain(), origin));
+    schedule.add(timer);
+  }
+
+  private onImmediate(immediate: NodeTimer, asyncId: number): void {
+    if (isOfEarlierFile(callbackOf(immediate))) return;
+    this.immediates.add(asyncId, immediate, this.chain);
   }
 
   private onUnnotedCallback(asyncId: number): void {
@@ -121,7 +155,8 @@ export class Recorder implements Observer {
     if (isContinuation(resource)) return;
     if (isTimer(resource)) {
       // The program's timers are all noted, but for those that it set before the import.
-      if (asyncId >= this.firstId || !isFromTestFile(resource)) return this.endChain();
+      if (asyncId >= this.firstId || !isOfTestFile(callbackOf(resource))) return this.endChain();
+      if (isInterval(resource)) schedule.add(resource);
     }
     socketReadBy(resource)?.onCallback();
     this.announce();
@@ -139,8 +174,6 @@ export class Recorder implements Observer {
     triggerId: number,
   ): Note | undefined {
     switch (type) {
-      case 'Timeout':
-        return noteTimer(resource as NodeTimer, this.chain ?? new Chain());
       case 'TCPWRAP':
       case 'PIPEWRAP':
       case 'TLSWRAP':
@@ -159,7 +192,9 @@ export class Recorder implements Observer {
         return socket instanceof SocketNote ? noteConnect(resource, socket) : undefined;
       }
       default:
-        return noteRequest(resource, type, this.chain ?? new Chain());
+        return (
+          noteListener(resource, type) ?? noteRequest(resource, type, this.chain ?? new Chain())
+        );
     }
   }
 
@@ -179,12 +214,5 @@ export class Recorder implements Observer {
       update(note);
       this.notes.set(handle.getAsyncId(), note);
     }
-  }
-
-  private sweep(): void {
-    this.notes.forEach((note, asyncId) => {
-      if (unlessFaulty(() => note.isOver(asyncId)) ?? true) this.notes.delete(asyncId);
-    });
-    this.sweepAt = 2 * this.notes.size + LEAST_SWEEP;
   }
 }

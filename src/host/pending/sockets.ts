@@ -3,7 +3,7 @@ import { ignore, type Cancel } from '../../core';
 import { OwnWeakMap, OwnWeakRef } from '../hook/realm';
 import { nodeGlobal } from '../modules';
 import { ownerOf } from '../symbol-field';
-import { exchangeOn, type ProtocolSocket } from './protocols';
+import { exchangeOn, isReceivingAgainstTime, type ProtocolSocket } from './protocols';
 import { isClosed } from './requests';
 import { Traffic } from './traffic';
 import type { GuessedWork, KnownWork, Note } from './work';
@@ -186,6 +186,12 @@ export class SocketNote implements Note {
       return this.known('a new connection');
     }
     return this.isInherited || this.isUnderTls ? undefined : this.toOtherProcess(socket, handle);
+  }
+
+  otherClock(): string | undefined {
+    const handle = this.handle.deref();
+    const isTimed = handle && isReceivingAgainstTime(ownerOf(handle));
+    return isTimed ? "an HTTP server's requestTimeout" : undefined;
   }
 
   /** `socket` is its bottom layer, and `handle` is that of `socket`. */

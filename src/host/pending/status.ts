@@ -60,6 +60,14 @@ export function patienceUpTo(limit: number): Patience {
   };
 }
 
+/** That of skipping a sleep, for which waiting is always right, and only slower. */
+export const PATIENCE_TO_SKIP: Patience = {
+  known: Infinity,
+  guessed: { reply: Infinity, more: LEAST_PATIENCE_MS, exit: Infinity, tail: TAIL_MS, nothing: 0 },
+  chain: { running: Infinity, scheduled: Infinity },
+  timerDueIn: Infinity,
+};
+
 /**
  * That of a wait whose fake time is spent, `age` after it began. What was pending at any time since
  * may still come, but for the exit of a child, which may well be a server.

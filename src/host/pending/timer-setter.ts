@@ -1,15 +1,13 @@
 // Which code sets an immediate or a 0 ms timer. That takes a walk of the stack, so it is found out
 // only when a wait asks.
 import type { Cancel } from '../../core';
-import { callersOfNode, callStack, isDomFrame, isFakeTimersFrame } from '../hook/call-stack';
+import { callStack, type Frame } from '../hook/call-stack';
+import { callersOfNode, hasFile, isDomFrame, isFakeTimersFrame } from '../hook/frames';
 import { whileInUse } from '../in-use';
 import { nodeGlobal } from '../modules';
 import { shared } from '../shared';
 
-/** Deep enough to get past this package's, Node's and jsdom's frames. */
-const FRAMES = 20;
-
-export type Setter = NodeJS.CallSite;
+export type Setter = Frame;
 
 const tracing = shared('setterTracing', () => {
   const state = {
@@ -32,8 +30,8 @@ export function traceSetters(): Cancel {
 /** Runs in the hook, as a real timer is set. */
 export function findSetter(): Setter | undefined {
   // Jest's legacy immediates are real ones, which it sets on the test's behalf.
-  return callersOfNode(callStack(FRAMES)).find(
-    (frame) => frame.getFileName() && !isDomFrame(frame) && !isFakeTimersFrame(frame),
+  return callersOfNode(callStack()).find(
+    (frame) => hasFile(frame) && !isDomFrame(frame) && !isFakeTimersFrame(frame),
   );
 }
 
@@ -43,7 +41,7 @@ export function findSetterIfTracing(): Setter | undefined {
 
 /** To be called from inside a fake timer function. */
 export function findSetterOfFakeTimer(): Setter | undefined {
-  const frames = callStack(FRAMES).filter((frame) => frame.getFileName());
+  const frames = callStack().filter(hasFile);
   const start = frames.findIndex(isFakeTimersFrame);
   return start < 0 ? undefined : frames.slice(start).find((frame) => !isFakeTimersFrame(frame));
 }

@@ -1,59 +1,19 @@
-// What a real timer counts as, read off Node's private fields.
-import { runningResource } from '../hook/hook';
+// What a real timer of the program's counts as.
 import { OwnWeakRef } from '../hook/realm';
-import { nodeGlobal } from '../modules';
 import { nodeTimerTime } from '../real-timers';
+import { processTime } from '../time/process-time';
+import { delayOf, hasEnded, isInterval, startOf, type NodeTimer } from '../timers/node-timer';
+import type { ProgramOrigin } from '../timers/origin';
+import { schedule } from '../timers/schedule';
 import type { Chain } from './chain';
-import { noteRunnerTimer } from './runner-timers';
-import { originOf, type Origin } from './timer-origin';
 import { findSetterIfTracing, type Setter } from './timer-setter';
 import type { Note, TimerWork } from './work';
 
 /** undici puts a request behind an unref'd 0 ms timer. A chain of this many is meant to go unawaited. */
 const MOST_UNREFD_TIMERS = 100;
 
-export interface NodeTimer {
-  _destroyed: boolean;
-  _idleTimeout?: number;
-  _idleStart?: number;
-  _repeat?: number | null;
-  _onTimeout?: unknown;
-  _onImmediate?: unknown;
-  hasRef(): boolean;
-}
-
-const SandboxFunction = Function;
-const NodeFunction = nodeGlobal.Function;
-
-export function isTimer(resource: object): resource is NodeTimer {
-  return '_idleNext' in resource;
-}
-
-/** Whether the callback is the code of this test file, whose sandbox has its own `Function`. */
-export function isFromTestFile(timer: NodeTimer): boolean {
-  return (timer._onTimeout ?? timer._onImmediate) instanceof SandboxFunction;
-}
-
-export function isFromEarlierFile(timer: NodeTimer): boolean {
-  const callback = timer._onTimeout ?? timer._onImmediate;
-  return !(callback instanceof SandboxFunction || callback instanceof NodeFunction);
-}
-
-/** Gives `undefined` for a timer of the test runner's. */
-export function noteTimer(timer: NodeTimer, chain: Chain): Note | undefined {
-  if (timer._repeat) return new TimerNote(timer, chain, 'intervalStart');
-  const isZero = (timer._idleTimeout ?? 0) <= 1;
-  // Of a 0 ms timer it matters only if it repeats an interval, which is done from inside a timer.
-  const origin = !isZero || isTimer(runningResource()) ? originOf(timer._onTimeout) : 'program';
-  if (origin === 'runner' && !isZero) {
-    noteRunnerTimer(timer);
-    return undefined;
-  }
-  return new TimerNote(timer, chain, origin);
-}
-
-class TimerNote implements Note {
-  private readonly timer: WeakRef<NodeTimer>;
+export class TimerNote implements Note {
+  readonly timer: WeakRef<NodeTimer>;
   private readonly setter?: Setter;
   /** Replaced when `refresh()` has moved the timer. */
   private start?: { readonly at: number };
@@ -63,33 +23,37 @@ class TimerNote implements Note {
   constructor(
     timer: NodeTimer,
     readonly chain: Chain,
-    private origin: Origin,
+    private origin: ProgramOrigin,
   ) {
     this.timer = new OwnWeakRef(timer);
-    if ((timer._idleTimeout ?? 0) > 1) return;
+    if (delayOf(timer) > 1) return;
     chain.onLinkSet();
     this.setter = findSetterIfTracing();
   }
 
   onCallback(): void {
-    if (this.timer.deref()?._repeat) this.origin = 'intervalRepeat';
+    const timer = this.timer.deref();
+    if (!timer || !isInterval(timer)) return;
+    this.origin = 'intervalRepeat';
+    schedule.add(timer);
   }
 
   isOver(): boolean {
-    return this.timer.deref()?._destroyed ?? true;
+    const timer = this.timer.deref();
+    return !timer || hasEnded(timer);
   }
 
   read(): TimerWork | undefined {
     const timer = this.timer.deref();
     if (!timer || this.origin === 'intervalRepeat') return undefined;
     const { chain, setter } = this;
-    const delay = timer._idleTimeout ?? 0;
+    const delay = delayOf(timer);
     // The first tick of an interval counts too, as RxJS makes each `delay(0)` from one.
     if (delay <= 1) {
       return timer.hasRef() || this.isEarlyInChain() ? running(this, chain, { setter }) : undefined;
     }
     if (this.origin === 'intervalStart') return undefined;
-    const at = timer._idleStart ?? 0;
+    const at = startOf(timer);
     if (this.start?.at !== at) this.start = { at };
     return {
       kind: 'timer',
@@ -97,8 +61,7 @@ class TimerNote implements Note {
       name: `a real timer of ${delay} ms`,
       chain,
       // Node rounds its times down to a whole millisecond.
-      dueIn: at + delay - 1 - nodeTimerTime(),
-      handle: timer,
+      dueIn: dueIn(timer) - 1,
       identity: this.start,
     };
   }
@@ -110,6 +73,13 @@ class TimerNote implements Note {
     }
     return this.placeAmongUnrefd < MOST_UNREFD_TIMERS;
   }
+}
+
+function dueIn(timer: NodeTimer): number {
+  const dueAt = schedule.dueTimeOf(timer);
+  return dueAt === undefined
+    ? startOf(timer) + delayOf(timer) - nodeTimerTime()
+    : dueAt - processTime.now();
 }
 
 /** An immediate or a 0 ms timer, as a wait finds it. */

@@ -15,8 +15,6 @@ export interface TimerWork {
   readonly setter?: Setter;
   /** In real ms. Unset while running. */
   readonly dueIn?: number;
-  /** Node's own object. Unset while running. */
-  readonly handle?: object;
   /** The same object for as long as the timer is due at the same time. */
   readonly identity: object;
 }
@@ -55,6 +53,11 @@ export interface GuessedWork extends Io {
 
 export type Work = TimerWork | KnownWork | GuessedWork;
 
+/** Whether it is a timer with a delay, which is to say no immediate and none of 0 ms. */
+export function isTimed(work: Work): boolean {
+  return work.kind === 'timer' && work.state !== 'running';
+}
+
 /** What the hook has noted of one resource. It never keeps the resource alive. */
 export interface Note {
   /** The chain that its callback carries on. A socket has none, as its data comes from outside. */
@@ -65,4 +68,6 @@ export interface Note {
   isOver(asyncId: number): boolean;
   /** Runs for a wait. Gives `undefined` while nothing is to be expected of the resource. */
   read(): Work | undefined;
+  /** Its name, while it goes by a clock that is not the process's, though it may give no work. */
+  otherClock?(): string | undefined;
 }

@@ -3,6 +3,7 @@
 // and V8's async stack trace tells which that is.
 import type { Cancel } from '../../core';
 import { callStack } from '../../host/hook/call-stack';
+import { functionOf } from '../../host/hook/frames';
 import { shared } from '../../host/shared';
 import type { ExpectState, Layer } from './layer';
 
@@ -13,7 +14,7 @@ const abandoned = shared('abandoned', () => ({ count: 0, layers: new Map<string,
 export function findAbandonedLayer(): Layer | undefined {
   if (abandoned.layers.size === 0) return undefined;
   return callStack(Infinity)
-    .map((frame) => abandoned.layers.get(frame.getFunctionName() ?? ''))
+    .map((frame) => abandoned.layers.get(functionOf(frame)))
     .find(Boolean);
 }
 

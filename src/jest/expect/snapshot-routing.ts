@@ -1,5 +1,6 @@
 // Routes every use of a snapshot state, by whichever matcher, to the calling attempt's draft.
 import { loadedModules } from '../../host/modules';
+import { inPackages } from '../../host/package-folders';
 import { shared } from '../../host/shared';
 import { currentLayer } from './current-layer';
 import type { Layer } from './layer';
@@ -8,7 +9,9 @@ import { isCopy, isJestState, isUpdating, isVitestState, shallowCopy } from './s
 import type { MatchOptions, SnapshotState } from './snapshot-state';
 
 const BUILT_IN_MATCHER = /^to(Match|ThrowErrorMatching)(Inline)?Snapshot$/;
-const JEST_SNAPSHOT = /node_modules.jest-snapshot.build.index\.js$/;
+const isInJestSnapshot = inPackages('jest-snapshot');
+const isJestSnapshot = (file: string): boolean =>
+  /build.index\.js$/.test(file) && isInJestSnapshot(file);
 
 const routed = shared('routedSnapshots', () => new WeakSet<object>());
 
@@ -49,7 +52,7 @@ export function routeSnapshots(state: unknown): boolean {
 export function routeMatchersOwnSnapshots(matchers: object, main: SnapshotState): void {
   const isCustom = (name: string): boolean => /Snapshot/.test(name) && !BUILT_IN_MATCHER.test(name);
   if (!Object.keys(matchers).some(isCustom)) return;
-  for (const loaded of loadedModules(JEST_SNAPSHOT)) {
+  for (const loaded of loadedModules(isJestSnapshot)) {
     const { prototype } = (loaded as { SnapshotState: { prototype: SnapshotState } }).SnapshotState;
     if (routed.has(prototype)) continue;
     routed.add(prototype);

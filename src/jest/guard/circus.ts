@@ -35,6 +35,8 @@ interface State {
   currentlyRunningTest: Test | null;
   unhandledErrors: unknown[];
   hasStarted: boolean;
+  /** Set by jest-circus's own adapter. A runner that only borrows its state runs no hook of ours. */
+  parentProcess: unknown;
 }
 
 /** The lifetime that a wait belongs to: a test with its `*Each` hooks, or a block. */
@@ -53,6 +55,7 @@ function findState(): State | undefined {
   const state = symbolField<Partial<State>>(globalThis, 'JEST_STATE_SYMBOL');
   const isKnown =
     state?.hasStarted === false &&
+    !!state.parentProcess &&
     Array.isArray(state.unhandledErrors) &&
     state.currentlyRunningTest === null &&
     isKnownBlock(state.rootDescribeBlock);

@@ -1,5 +1,6 @@
 import { TimeoutError, isError, show, type Defeat, type Outcome } from '../../core';
-import { countAttempts, type Situation } from './report';
+import { countAttempts } from './report';
+import type { Situation } from './situation';
 import { pointAt } from './stack';
 
 /** Chooses what a failed wait rejects with. `callSite` is the line that started the wait. */

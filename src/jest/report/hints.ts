@@ -1,18 +1,10 @@
 // What may explain a failure. Each hint names only options that its wait has.
 import { findInstalledTimers } from '../../clock/adapters/installed';
 import type { Defeat } from '../../core';
+import { activity } from '../../host/pending/activity';
+import { isTimed, type Work } from '../../host/pending/work';
 import { list, nameOf } from './pending';
-import type { Situation, Timing } from './report';
-
-/** How the user of one kind of wait can change each of its limits. */
-export interface Remedies {
-  /** The option that says how long the wait may take, and its value. */
-  length?: { option: string; ms: number };
-  /** The name of the option behind `timeout`. */
-  timeout?: string;
-  /** Set if it has no option `realTimeout`. */
-  lacksRealTimeout?: boolean;
-}
+import type { Situation, Timing } from './situation';
 
 export function asHints(texts: (string | undefined)[]): string[] {
   return texts.flatMap((text) => (text ? [`Hint: ${text}`] : []));
@@ -62,15 +54,36 @@ function fakeTimerHint(timing: Timing): string | undefined {
 }
 
 function pendingHint(timing: Timing): string | undefined {
-  const names = list(timing.clock.awaitedWork().map(nameOf));
-  return names && `the wait gave up ahead of ${names}. To wait longer, ${raiseTimeout(timing)}.`;
+  const work = timing.clock.deadline.awaitedWork();
+  const names = list(work.map(nameOf));
+  return (
+    names &&
+    `the wait gave up ahead of ${names}. To wait longer, ${raiseTimeout(timing)}.${orMove(work)}`
+  );
 }
 
 function skippedHint(timing: Timing): string | undefined {
-  const names = list(timing.clock.jumpLog.skipped);
+  const work = timing.clock.jumpLog.skipped();
+  const names = list(work.map(({ name }) => name));
   return (
-    names && `the fake clock skipped ahead of ${names}. To wait longer, ${morePatience(timing)}.`
+    names &&
+    `the fake clock skipped ahead of ${names}. To wait longer, ${morePatience(timing)}.${orMove(work)}`
   );
+}
+
+const MOVE_REAL_TIMERS = "To move real timers with the fake ones, pass advanceTimers: 'all'.";
+
+function orMove(work: readonly Work[]): string {
+  return work.some(isTimed) ? ` ${MOVE_REAL_TIMERS}` : '';
+}
+
+/** For an action that has not settled on a fake clock, where no jump may have shown the cause. */
+export function realTimerHint({ clock, settings }: Timing): string[] {
+  const isSuspect = clock.isFake() && settings.advanceTimers === true;
+  const names = isSuspect && list(activity.read().filter(isTimed).map(nameOf));
+  return asHints([
+    names ? `the fake clock does not move ${names}. ${MOVE_REAL_TIMERS}` : undefined,
+  ]);
 }
 
 /** Real work is waited for as long as the lower of two options allows. */
@@ -81,9 +94,11 @@ function morePatience(timing: Timing): string {
 }
 
 function otherClockHint({ clock }: Timing): string | undefined {
-  const names = list(clock.jumpLog.leftBehind());
+  const work = clock.jumpLog.leftBehind();
+  const names = list(work.map(({ name }) => name));
+  const value = work.every(isTimed) ? 'all' : 'realTime';
   return (
     names &&
-    `the fake clock jumped, but ${names} kept the real pace. To keep them in step, pass advanceTimers: 'realTime'.`
+    `the fake clock jumped, but ${names} kept the real pace. To keep them in step, pass advanceTimers: '${value}'.`
   );
 }

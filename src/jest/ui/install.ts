@@ -18,7 +18,8 @@ const SUPPORTED = ['dom', 'react', 'react-native', 'angular', 'vue', 'preact'].m
 
 /** React Native's library has no config, and keeps its `asyncWrapper` in this file. */
 const findNativeWrappers = followCopies(
-  /[\\/]@testing-library[\\/]react-native[\\/]\w+[\\/]helpers[\\/]wrap-async\.js$/,
+  '@testing-library/react-native',
+  /[\\/]helpers[\\/]wrap-async\.js$/,
 );
 
 function wrappingOf(libraries: dom.DomLibrary[]): Wrapping {

@@ -1,5 +1,6 @@
 // Which packages are installed, and which copies of them the test file has loaded.
 import { jestGlobals } from '../../host/modules';
+import { inPackages } from '../../host/package-folders';
 
 /** The path of a package's entry. In a workspace it may be in reach of the test file alone. */
 export function findInstalled(name: string): string | undefined {
@@ -18,16 +19,21 @@ function resolve(name: string, options?: { paths: string[] }): string | undefine
 }
 
 /**
- * Makes a function that gives the exports of each loaded file whose path matches. After
+ * Makes a function that gives the exports of each loaded file of a package whose path matches.
+ * After
  * `jest.resetModules()` a test may use the copy that it imported or a new one, so it gives the
  * first and the latest that it has seen of each file.
  */
-export function followCopies(path: RegExp): () => object[] {
+export function followCopies(name: string, path: RegExp): () => object[] {
+  const isInPackage = inPackages(name);
   const first = new Map<string, object>();
   const latest = new Map<string, object>();
   return () => {
     for (const file of Object.getOwnPropertyNames(require.cache ?? {})) {
-      const copy = path.test(file) && (require.cache[file]?.exports as object | undefined);
+      const copy =
+        path.test(file) &&
+        isInPackage(file) &&
+        (require.cache[file]?.exports as object | undefined);
       if (!copy) continue;
       if (!first.has(file)) first.set(file, copy);
       latest.set(file, copy);

@@ -14,7 +14,7 @@ export interface React {
   __SECRET_INTERNALS_DO_NOT_USE_OR_YOU_WILL_BE_FIRED?: { ReactCurrentActQueue?: object };
 }
 
-const findCopies = followCopies(/[\\/]node_modules[\\/]react[\\/]index\.js$/);
+const findCopies = followCopies('react', /[\\/](react|package)[\\/]index\.js$/);
 const loadedOnFakeClock = new WeakMap<React, boolean>();
 
 export function findReacts(): React[] {

@@ -12,7 +12,8 @@ interface Scheduler {
 }
 
 export const findSchedulers: () => Scheduler[] = followCopies(
-  /[\\/]node_modules[\\/]scheduler[\\/]index(\.native)?\.js$/,
+  'scheduler',
+  /[\\/](scheduler|package)[\\/]index(\.native)?\.js$/,
 );
 
 /** Calls back once React has run the renders that it has scheduled so far. */

@@ -2,8 +2,9 @@
 // global `jest`, and that owns the clock.
 import { findInstalledTimers } from '../../../clock/adapters/installed';
 import { NativePromise, type Cancel } from '../../../core';
-import { after, nextTimer } from '../../../host/real-timers';
+import { after } from '../../../host/real-timers';
 import { onTestFileEnd } from '../../../host/test-file';
+import { nextTimer } from '../../../host/time/timers';
 
 /** A wrapper that takes longer than this many real timers is not waiting for that one. */
 const MOST_TRIES = 1000;

@@ -9,7 +9,8 @@ export interface DomLibrary {
 }
 
 export const findLibraries = followCopies(
-  /[\\/]@testing-library[\\/]dom[\\/]dist[\\/]index\.js$/,
+  '@testing-library/dom',
+  /[\\/](dom|package)[\\/]dist[\\/]index\.js$/,
 ) as () => DomLibrary[];
 
 /** Never loaded ahead of need, as it binds `screen` to the document that there is then. */

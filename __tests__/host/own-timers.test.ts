@@ -1,6 +1,6 @@
 import { mock } from 'node:test';
 import { timersBehindMocks } from '../../src/host/node-test-mocks';
-import { nextTimer, turn } from '../../src/host/real-timers';
+import { nextTimer, turn } from '../../src/host/time/timers';
 import { realSleep } from '../support/helpers';
 
 test.each([

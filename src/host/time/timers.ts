@@ -1,0 +1,48 @@
+// The package's timers that go by the process's time, and so keep their place among the program's.
+import { startAlarm, startTimer, type Cancel, type Timers } from '../../core';
+import { clearOwnTimer, ownTimer, soon } from '../real-timers';
+import type { NodeTimer } from '../timers/node-timer';
+import { schedule } from '../timers/schedule';
+import { processTime } from './process-time';
+
+const timers: Timers<NodeJS.Timeout> = {
+  setTimeout(callback, ms) {
+    const timer = ownTimer(callback, ms);
+    schedule.addOwn(timer as unknown as NodeTimer);
+    return timer;
+  },
+  clearTimeout: clearOwnTimer,
+};
+
+/** May fire up to a millisecond early. */
+export function sleepFor(ms: number, callback: () => void): Cancel {
+  return startTimer(timers, ms, callback);
+}
+
+export function sleepAtLeast(ms: number, callback: () => void): Cancel {
+  return startAlarm(timers, () => processTime.now(), processTime.now() + ms, callback);
+}
+
+/** Calls back once promises, ready I/O and every timer of 0 ms have run. */
+export function turn(callback: () => void): Cancel {
+  let cancel = sleepFor(0, () => {
+    cancel = soon(callback);
+  });
+  return () => cancel();
+}
+
+/** A timer of 0 ms. The loop is kept turning, as it would sleep past the moment that one is due. */
+export function nextTimer(callback: () => void): Cancel {
+  let stopTurning = soon(keepTurning);
+  function keepTurning(): void {
+    stopTurning = soon(keepTurning);
+  }
+  const stopTimer = sleepFor(0, () => {
+    stopTurning();
+    callback();
+  });
+  return () => {
+    stopTurning();
+    stopTimer();
+  };
+}

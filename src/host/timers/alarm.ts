@@ -1,0 +1,24 @@
+import { ownTimer } from '../real-timers';
+import { queueAt, unqueue, type NodeTimer } from './node-timer';
+
+/** One timer of the package's own, behind all that `queueAt` has queued. It keeps no process alive. */
+export class Alarm {
+  private timer?: NodeTimer;
+
+  constructor(private readonly ring: () => void) {}
+
+  /** In whole real ms. With 0, it rings as soon as the timers before it have run. */
+  set(ms: number): void {
+    this.clear();
+    this.timer = ownTimer(() => {
+      this.timer = undefined;
+      this.ring();
+    }, 1).unref() as unknown as NodeTimer;
+    queueAt(this.timer, (nodeNow) => (ms > 0 ? nodeNow + ms : 0));
+  }
+
+  clear(): void {
+    if (this.timer) unqueue(this.timer);
+    this.timer = undefined;
+  }
+}

@@ -1,0 +1,53 @@
+// Whose a timer is, which can't be read off it later. Runs in the hook, once for each timer.
+import { callStack } from '../hook/call-stack';
+import { callersOfNode, isDomFrame, isRunnerFrame, isSettingTestTimeout } from '../hook/frames';
+import { isRepeatingDomInterval, isStartingDomInterval } from '../hook/frames';
+import { runningResource } from '../hook/hook';
+import { contains, OwnMap, sourceOf } from '../hook/realm';
+import { isJest, isOfEarlierFile } from '../sandbox';
+import { callbackOf, delayOf, isInterval, isTimer, type NodeTimer } from './node-timer';
+
+/** A timer of the program's, or one that Node sets on its behalf. */
+export type ProgramOrigin = 'timeout' | 'intervalStart' | 'intervalRepeat';
+
+export type Origin = ProgramOrigin | 'testTimeout' | 'runner' | 'earlierFile';
+
+export function originOf(timer: NodeTimer): Origin {
+  const callback = callbackOf(timer);
+  if (isOfEarlierFile(callback)) return 'earlierFile';
+  if (isInterval(timer)) return 'intervalStart';
+  if (delayOf(timer) > 1) return findOrigin(callback);
+  // Of a 0 ms timer it matters only if it repeats an interval, which is done from inside a timer.
+  const isRepeat = isTimer(runningResource()) && findOrigin(callback) === 'intervalRepeat';
+  return isRepeat ? 'intervalRepeat' : 'timeout';
+}
+
+/** Walking the stack is slow, so the source text of the program's callbacks is remembered. */
+const knownOrigins = new OwnMap<string, Origin>();
+
+/**
+ * A wrapper of `setTimeout`, such as that of zone.js, gives Node the same callback for everybody's
+ * timers. That there is none is known once Jest's own callback has been seen.
+ */
+let mayBeWrapped = isJest;
+
+function findOrigin(callback: unknown): Origin {
+  const source = sourceOf(callback);
+  const known = knownOrigins.get(source);
+  if (known) return known;
+  if (contains(source, '_makeTimeoutMessage')) {
+    mayBeWrapped = false;
+    return 'testTimeout';
+  }
+
+  const callers = callersOfNode(callStack());
+  if (isSettingTestTimeout(callers)) return 'testTimeout';
+  const setter = callers.find((frame) => !isDomFrame(frame));
+  const inDom = setter ? callers.slice(0, callers.indexOf(setter)) : callers;
+  if (inDom.some(isRepeatingDomInterval)) return 'intervalRepeat';
+  if (inDom.some(isStartingDomInterval)) return 'intervalStart';
+  // Not remembered, as a runner's callback, such as a promise's `resolve`, may be the program's too.
+  if (setter && isRunnerFrame(setter)) return 'runner';
+  if (inDom.length === 0 && !mayBeWrapped) knownOrigins.set(source, 'timeout');
+  return 'timeout';
+}

@@ -1,0 +1,200 @@
+// Makes real timers go by the process's time. They stay Node's own, and Node runs them. But each is
+// parked at the longest delay, and released once it is due, so a skip touches no other timer.
+import type { Cancel } from '../../core';
+import { runningResource } from '../hook/hook';
+import { OwnMap, OwnWeakMap } from '../hook/realm';
+import { nextTick, nodeTimerTime, sampleTimer } from '../real-timers';
+import { isOfEarlierFile, isOfTestFile } from '../sandbox';
+import { shared } from '../shared';
+import { onTestFileEnd } from '../test-file';
+import { processTime } from '../time/process-time';
+import { Alarm } from './alarm';
+import { Heap } from './heap';
+import { callbackOf, delayOf, followRestarts, hasEnded, isInterval, isTimer } from './node-timer';
+import { LONGEST_DELAY, queueAt, runIn, startOf, type NodeTimer } from './node-timer';
+import { isRunnerTimer } from './runner-timers';
+
+interface Start {
+  /** Unset for a timer from before the schedule, of which only Node knows it. */
+  readonly at?: number;
+  readonly isOwn?: boolean;
+}
+
+interface Entry {
+  readonly timer: NodeTimer;
+  readonly dueAt: number;
+  /** Timers that are due together run in the order in which they were started. */
+  readonly order: number;
+}
+
+function byDueTime(a: Entry, b: Entry): number {
+  return a.dueAt - b.dueAt || a.order - b.order;
+}
+
+/** Node unrefs the timers that it sets for itself, and their callbacks are not the test file's. */
+function isNodesOwn(timer: NodeTimer): boolean {
+  return !timer.hasRef() && !isOfTestFile(callbackOf(timer));
+}
+
+class Schedule {
+  /** Is told, also in the hook, when a timer of the program's is started. */
+  onStart?: (timer: NodeTimer) => void;
+  private isOn = false;
+  /** Node has yet to list a new timer when the hook hears of it, so parking waits for a tick. */
+  private readonly started = new OwnMap<NodeTimer, Start>();
+  private readonly parked = new OwnWeakMap<NodeTimer, Entry>();
+  private readonly isObsolete = (entry: Entry): boolean =>
+    hasEnded(entry.timer) || this.parked.get(entry.timer) !== entry;
+  /** The timers that are worth skipping to. */
+  private readonly targets = new Heap(byDueTime, this.isObsolete);
+  /** Those that only keep their place among them: the package's own, and Node's endless intervals. */
+  private readonly others = new Heap(byDueTime, this.isObsolete);
+  private count = 0;
+  private readonly alarm = new Alarm(() => this.onAlarm());
+  /** The due time for which the alarm is set. */
+  private alarmAt = Infinity;
+  /** Set until the timers that were released have run. */
+  private hasReleased = false;
+
+  /** From now to the end of the test file. `pending` are the timers that the program has set so far. */
+  start(pending: () => NodeTimer[]): void {
+    if (this.isOn) return;
+    this.isOn = true;
+    for (const timer of pending()) this.note(timer, {});
+    const stopFollowing = followRestarts(sampleTimer(), (timer) => this.onRestart(timer));
+    onTestFileEnd(() => this.stop(stopFollowing));
+  }
+
+  /** Says that a timer of the program's starts, or starts anew. Runs in the hook. */
+  add(timer: NodeTimer): void {
+    if (!this.isOn) return;
+    const start = { at: processTime.now() };
+    this.note(timer, start);
+    // Node restarts an interval after its callback, and so behind a timer of its delay from in there.
+    const running = runningResource();
+    if (isTimer(running) && isInterval(running) && this.started.has(running)) {
+      if (delayOf(running) === delayOf(timer)) this.note(running, start);
+    }
+    this.onStart?.(timer);
+  }
+
+  addOwn(timer: NodeTimer): void {
+    if (this.isOn) this.note(timer, { at: processTime.now(), isOwn: true });
+  }
+
+  /** The time at which a timer is due, if it is parked. */
+  dueTimeOf(timer: NodeTimer): number | undefined {
+    return this.parked.get(timer)?.dueAt;
+  }
+
+  /** The ms to the next timer of any kind. It is 0 while one is about to run, and `Infinity` with none. */
+  nextDueIn(): number {
+    return this.hasReleased ? 0 : timeUntil(this.first());
+  }
+
+  /** The ms to the next that is worth skipping to. */
+  nextTargetIn(): number {
+    return timeUntil(this.targets.first());
+  }
+
+  isNextOfZeroMs(): boolean {
+    const next = this.first();
+    return !!next && delayOf(next.timer) <= 1;
+  }
+
+  /** Whether any is pending that the program has set itself. */
+  hasTimerOfProgram(): boolean {
+    return this.targets.some(({ timer }) => !isNodesOwn(timer));
+  }
+
+  /** Skips `ms`, and up to one more, so that no timer which then runs is short of its delay. */
+  skip(ms: number): void {
+    processTime.skip(ms);
+    processTime.skip(this.releaseDue(false) - processTime.now());
+    this.setAlarm();
+  }
+
+  private note(timer: NodeTimer, start: Start): void {
+    if (this.started.size === 0) nextTick(() => this.parkStarted());
+    this.parked.delete(timer);
+    this.started.delete(timer);
+    this.started.set(timer, start);
+  }
+
+  /** It may be from before the import, as is the one that `fetch` keeps for all its timeouts. */
+  private onRestart(timer: NodeTimer): void {
+    if (!hasEnded(timer) && !isRunnerTimer(timer) && !isOfEarlierFile(callbackOf(timer)))
+      this.add(timer);
+  }
+
+  private parkStarted(): void {
+    if (!this.isOn) return;
+    this.started.forEach((start, timer) => hasEnded(timer) || this.park(timer, start));
+    this.started.clear();
+    if ((this.first()?.dueAt ?? Infinity) >= this.alarmAt) return;
+    this.releaseDue(false);
+    this.setAlarm();
+  }
+
+  private park(timer: NodeTimer, { at, isOwn }: Start): void {
+    const startedAt = at ?? processTime.now() - (nodeTimerTime() - startOf(timer));
+    this.count++;
+    const entry = { timer, dueAt: startedAt + Math.trunc(delayOf(timer)), order: this.count };
+    this.parked.set(timer, entry);
+    const isTarget = !isOwn && !(isInterval(timer) && isNodesOwn(timer));
+    (isTarget ? this.targets : this.others).add(entry);
+    runIn(timer, LONGEST_DELAY);
+  }
+
+  private onAlarm(): void {
+    // Node runs what is due in one pass, but leaves a timer that was set meanwhile for the next.
+    const isStartOfPass = !this.hasReleased;
+    this.hasReleased = false;
+    this.releaseDue(isStartOfPass);
+    this.setAlarm();
+  }
+
+  /** As Node does, it counts in whole ms. Gives the due time of the last that it has released. */
+  private releaseDue(intoThisPass: boolean): number {
+    this.alarm.clear();
+    const limit = Math.floor(processTime.now()) + 1;
+    let lastDueAt = -Infinity;
+    for (let next = this.first(); next && next.dueAt < limit; next = this.first()) {
+      this.parked.delete(next.timer);
+      queueAt(next.timer, (nodeNow) => (intoThisPass ? 0 : nodeNow));
+      this.hasReleased = true;
+      lastDueAt = next.dueAt;
+    }
+    return lastDueAt;
+  }
+
+  private setAlarm(): void {
+    this.alarmAt = this.hasReleased ? -Infinity : (this.first()?.dueAt ?? Infinity);
+    if (this.alarmAt === Infinity) return;
+    const ms = Math.ceil(Math.floor(this.alarmAt) - processTime.now());
+    this.alarm.set(this.hasReleased ? 0 : Math.max(1, ms));
+  }
+
+  private first(): Entry | undefined {
+    const [target, other] = [this.targets.first(), this.others.first()];
+    return target && other && byDueTime(other, target) < 0 ? other : (target ?? other);
+  }
+
+  /** Hands each timer back to Node, with the time that it has left. */
+  private stop(stopFollowing: Cancel): void {
+    this.isOn = false;
+    this.alarm.clear();
+    this.started.clear();
+    for (let next = this.first(); next; next = this.first()) {
+      this.parked.delete(next.timer);
+      runIn(next.timer, Math.max(1, Math.ceil(timeUntil(next))));
+    }
+    stopFollowing();
+  }
+}
+
+function timeUntil(entry: Entry | undefined): number {
+  return entry ? Math.max(0, entry.dueAt - processTime.now()) : Infinity;
+}
+
+export const schedule: Schedule = shared('schedule', () => new Schedule());

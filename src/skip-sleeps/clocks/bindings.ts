@@ -1,0 +1,25 @@
+// The one place that reaches Node's native bindings, through which each form of `fs` call goes.
+import { nodeGlobal } from '../../host/modules';
+
+interface Internals {
+  binding(name: string): object;
+  noDeprecation?: boolean;
+}
+
+/** Throws under Node's permission model. */
+export function binding(name: 'fs' | 'process_wrap' | 'spawn_sync'): object {
+  const internals = nodeGlobal.process as unknown as Internals;
+  // With --pending-deprecation, Node would warn of a call that the user has not made.
+  const wasQuiet = internals.noDeprecation;
+  if (!wasQuiet) internals.noDeprecation = true;
+  try {
+    return internals.binding(name);
+  } finally {
+    if (!wasQuiet) delete internals.noDeprecation;
+  }
+}
+
+/** That of one of a binding's classes, if this version of Node has it. */
+export function prototypeIn(owner: object, name: string): object | undefined {
+  return (Reflect.get(owner, name) as { prototype: object } | undefined)?.prototype;
+}

@@ -1,0 +1,58 @@
+// The kernel stamps a file by a coarse clock, so a stamp from around a skip might be from either side.
+// No skip is therefore made just after a write, and such a stamp is known to be from after it.
+import { builtin, nodeGlobal } from '../../host/modules';
+import { now } from '../../host/real-timers';
+import { binding, prototypeIn } from './bindings';
+import type { AnyFunction, Replacements } from './replace';
+
+/** The most by which that clock is behind: a tick at 100 Hz, or at the 64 Hz of Windows, and a margin. */
+export const FILE_CLOCK_LAG_MS = nodeGlobal.process?.platform === 'win32' ? 17 : 11;
+
+const WRITES = /^(write|copy|cp|mk|rm|rename|(un|sym)?link$|ftruncate|[fl]?(chmod|chown|utimes))/;
+const STANDARD_OUTPUTS: unknown[] = [1, 2];
+const OPENS = /^open/;
+/** From Node 26. */
+const JOBS = ['WriteFileJob', 'CpDirJob'];
+
+export class FileWrites {
+  /** `Infinity` from the start of a write until it is known to have ended. */
+  private lastEnd = -Infinity;
+
+  /** Says that no request and no child is pending. */
+  onQuiet(): void {
+    this.lastEnd = Math.min(this.lastEnd, now());
+  }
+
+  isRecent(): boolean {
+    return now() < this.lastEnd + FILE_CLOCK_LAG_MS;
+  }
+
+  follow(replace: Replacements): void {
+    const { O_WRONLY = 0, O_RDWR = 0, O_CREAT = 0 } = builtin('fs')?.constants ?? {};
+    const follow = (
+      owner: object | undefined,
+      name: string,
+      writes = (_: unknown[]) => true,
+    ): void => replace.wrap(owner, name, (original) => this.noting(original, writes));
+    const fs = binding('fs');
+    for (const name of Object.keys(fs)) {
+      if (WRITES.test(name)) follow(fs, name, ([target]) => !STANDARD_OUTPUTS.includes(target));
+      if (OPENS.test(name))
+        follow(fs, name, ([, flags]) => !!(Number(flags) & (O_WRONLY | O_RDWR | O_CREAT)));
+    }
+    for (const job of JOBS) follow(prototypeIn(fs, job), 'run');
+    // A child may write to any file.
+    follow(prototypeIn(binding('process_wrap'), 'Process'), 'spawn');
+    follow(binding('spawn_sync'), 'spawn');
+  }
+
+  private noting(original: AnyFunction, writes: (args: unknown[]) => boolean): AnyFunction {
+    const onWrite = (): void => {
+      this.lastEnd = Infinity;
+    };
+    return function (...args) {
+      if (writes(args)) onWrite();
+      return original.apply(this, args);
+    };
+  }
+}

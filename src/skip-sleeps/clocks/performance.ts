@@ -1,0 +1,71 @@
+// Node's monotonic clocks.
+import { builtin, nodeGlobal } from '../../host/modules';
+import { unfaked } from '../../host/real-timers';
+import type { Readings } from './readings';
+import type { AnyFunction, Replacements } from './replace';
+
+const NS_PER_MS = 1e6;
+const NS_PER_S = 1_000_000_000n;
+
+interface MeasureOptions {
+  start?: unknown;
+  end?: unknown;
+  duration?: unknown;
+}
+
+export function shiftPerformance(replace: Replacements, readings: Readings): void {
+  const performance = builtin('perf_hooks')?.performance;
+  if (!performance) return;
+  // On the instance, as this package reads the real time from the prototype.
+  replace.set(performance, 'now', () => readings.now());
+  replace.wrap(performance, 'mark', (mark) => (...args) => {
+    const options = (args[1] ?? {}) as PerformanceMarkOptions;
+    if (args.length === 0 || typeof options !== 'object') return mark.apply(performance, args);
+    const startTime = options.startTime ?? readings.now();
+    return mark.call(performance, args[0], { detail: options.detail, startTime });
+  });
+  replace.wrap(performance, 'measure', (measure) => (name, from, endMark) => {
+    const options = (typeof from === 'object' && from ? from : {}) as MeasureOptions;
+    const { start, end, duration } = options;
+    const hasEnd =
+      (endMark ?? end) !== undefined || (start !== undefined && duration !== undefined);
+    if (hasEnd) return measure.call(performance, name, from, endMark);
+    // Node refuses an end mark beside options that have a start.
+    return start === undefined
+      ? measure.call(performance, name, from, readings.now())
+      : measure.call(performance, name, { ...options, end: readings.now() });
+  });
+  // So that it and `now()` add up to the date.
+  replace.wrapGetter<number>(
+    Object.getPrototypeOf(performance) as object,
+    'timeOrigin',
+    (origin) => (readings.isDateReal ? origin - readings.lead() : origin),
+  );
+}
+
+export function shiftEvents(replace: Replacements, readings: Readings): void {
+  replace.wrapGetter<number>(
+    nodeGlobal.Event.prototype,
+    'timeStamp',
+    (stamp) => stamp + readings.leadAt(stamp),
+  );
+}
+
+export function shiftHrtime(replace: Replacements, readings: Readings): void {
+  const real = unfaked(process, 'hrtime');
+  const bigint = (): bigint => real.bigint() + BigInt(Math.round(readings.lead() * NS_PER_MS));
+  const hrtime = (since?: [number, number]): [number, number] => {
+    // Node checks the argument.
+    real(since);
+    const [seconds, ns] = since ?? [0, 0];
+    const total = bigint() - BigInt(seconds) * NS_PER_S - BigInt(ns);
+    return [Number(total / NS_PER_S), Number(total % NS_PER_S)];
+  };
+  replace.set(process, 'hrtime', Object.assign(hrtime, { bigint }));
+}
+
+export function shiftUptime(replace: Replacements, readings: Readings): void {
+  const shifted = (uptime: AnyFunction) => () => Number(uptime()) + readings.lead() / 1000;
+  replace.wrap(process, 'uptime', shifted);
+  replace.wrap(builtin('os'), 'uptime', shifted);
+}

@@ -1,0 +1,54 @@
+// What the shifted clocks read.
+import { nodeGlobal } from '../../host/modules';
+import { now } from '../../host/real-timers';
+import type { ProcessTime } from '../../host/time/process-time';
+
+export class Readings {
+  /** While it is set, dates are the real ones. No other clock follows, as those never go back. */
+  isDateReal = false;
+  /** The real date at which `performance.now()` was 0. Unlike `Date.now()`, it has a fraction. */
+  private readonly origin = findOrigin();
+  private count = 0;
+
+  constructor(private readonly time: ProcessTime) {}
+
+  now(): number {
+    this.count++;
+    return this.time.now();
+  }
+
+  /** How far `now` is ahead of the real time. */
+  lead(): number {
+    return this.time.lead();
+  }
+
+  leadAt(realTime: number): number {
+    return this.time.leadAt(realTime);
+  }
+
+  /** With its fraction of a millisecond. */
+  date(): number {
+    const time = this.now();
+    return this.origin + (this.isDateReal ? now() : time);
+  }
+
+  /** How far the date was ahead at a real date, which is from a clock that may be `lag` ms behind. */
+  leadAtDate(realDate: number, lag: number): number {
+    return this.time.leadAt(realDate - this.origin, lag);
+  }
+
+  /** Whether somebody else's clock is built on a shifted one. */
+  isBehind(clock: () => unknown): boolean {
+    const before = this.count;
+    clock();
+    return this.count > before;
+  }
+}
+
+/** Node's own figure is the more exact, unless the system's clock has been set since it started. */
+function findOrigin(): number {
+  const before = now();
+  const date = nodeGlobal.Date.now();
+  const [earliest, latest] = [date - now(), date + 1 - before];
+  return Math.min(Math.max(nodeGlobal.performance.timeOrigin, earliest), latest);
+}

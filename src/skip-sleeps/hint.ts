@@ -1,0 +1,36 @@
+// The line that a test gets if it fails after a skip.
+import { skipping } from '../clock/skipping';
+import { list } from '../jest/report/pending';
+import { REAL_TIME_VARIABLE } from './switch';
+
+export interface Skips {
+  /** In ms. */
+  readonly inTest: number;
+  readonly earlier: number;
+  /** The names of what the last resort left behind. */
+  readonly past: readonly string[];
+  /** The names of the clocks that could not be shifted. */
+  readonly realClocks: readonly string[];
+}
+
+/** An error of its own, as the test's may be frozen, shared with other tests, or no error at all. */
+export function hintAbout(skips: Skips): Error | undefined {
+  const text = describe(skips);
+  if (!text) return undefined;
+  const line = `Hint: ${skipping.line} ${text}`;
+  return Object.assign(new Error(line), { stack: line });
+}
+
+function describe({ inTest, earlier, past, realClocks }: Skips): string | undefined {
+  const amounts = [
+    ...(inTest > 0 ? [`${Math.ceil(inTest)} ms in this test`] : []),
+    ...(earlier > 0 ? [`${Math.ceil(earlier)} ms earlier in its file`] : []),
+  ];
+  if (amounts.length === 0) {
+    const names = list(realClocks);
+    return names && `skipped nothing, as it could not shift ${names}.`;
+  }
+  const lastResort = past.length > 0 ? `, as a last resort past ${list(past)}` : '';
+  const remedy = `To turn that off, call keepRealTime(), or set ${REAL_TIME_VARIABLE}=1.`;
+  return `skipped ${amounts.join(' and ')}${lastResort}. ${remedy}`;
+}

@@ -1,0 +1,37 @@
+// What keeps time real: whatever a skip would leave behind, for as long as it is there.
+import { ProcessReading } from '../clock/process/reading';
+import { activity } from '../host/pending/activity';
+import { PATIENCE_TO_SKIP } from '../host/pending/status';
+import type { Work } from '../host/pending/work';
+import type { FileWrites } from './clocks/file-writes';
+import { listeningTime } from './listening';
+
+export class Holders {
+  constructor(
+    private readonly writes: FileWrites,
+    /** The names of the clocks that could not be shifted. */
+    private readonly realClocks: readonly string[],
+  ) {}
+
+  /** Their names. `hasJustRun` says whether a callback of the program's ran in the latest turn. */
+  find(work: readonly Work[], hasJustRun: boolean): string[] {
+    const reading = new ProcessReading(work, hasJustRun, PATIENCE_TO_SKIP);
+    const pending = reading.atLeast('pending').map(({ name }) => name);
+    const isUnseenChain = reading.status === 'running' && pending.length === 0;
+    const others = [...connectionsAmong(work), ...activity.otherClocks()];
+    if (pending.length + others.length === 0) this.writes.onQuiet();
+    return [
+      ...pending,
+      ...(isUnseenChain ? ['a chain of callbacks'] : []),
+      ...others,
+      ...this.realClocks,
+      ...(this.writes.isRecent() ? ['a file that was just written'] : []),
+    ];
+  }
+}
+
+/** `realTimeout: 0` says that nothing will come from one that is silent. */
+function connectionsAmong(work: readonly Work[]): string[] {
+  if (listeningTime() === 0) return [];
+  return work.flatMap((piece) => (piece.kind !== 'timer' && piece.hasOwnClock ? piece.name : []));
+}
