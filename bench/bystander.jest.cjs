@@ -1,7 +1,9 @@
 // An ordinary React test file, which may import the package but never waits with it.
 const { writeFileSync } = require('node:fs');
 
-const start = process.uptime();
+// The sandbox's own may be shifted.
+const { uptime } = require('node:vm').runInThisContext('process');
+const start = uptime();
 if (process.env.BENCH_LIBRARY) require(process.env.BENCH_LIBRARY);
 const { render, screen } = require('@testing-library/react');
 const userEvent = require('@testing-library/user-event').default;
@@ -29,5 +31,5 @@ test.each(Array.from({ length: 20 }, (_, n) => `note number ${n}`))('adds %s', a
 });
 
 afterAll(() => {
-  writeFileSync(process.env.BENCH_RESULTS, JSON.stringify((process.uptime() - start) * 1000));
+  writeFileSync(process.env.BENCH_RESULTS, JSON.stringify((uptime() - start) * 1000));
 });

@@ -209,9 +209,11 @@ const PARTS = {
   },
 
   scale() {
+    const { before, after } = run(jest('abandoned.jest'), OURS);
     const { many, few, heapLate, heapEarly } = run(jest('waits.jest'), OURS, ['scale', 'heap']);
     const rows = [
       against('µs per wait, 10,000 at once against 1,000', many, few),
+      against('µs per expect, after an abandoned attempt against before', after, before),
       against('Heap, MiB, after 100,000 failed attempts against 10,000', heapLate, heapEarly),
     ];
     return [{ title: 'At scale', header: AGAINST, rows }];

@@ -28,6 +28,7 @@ const PAUSING: Facts = {
   realSlept: 0,
   wakings: 0,
   hasTimerRun: false,
+  isAfterOwnTimer: false,
   activity: 'none',
 };
 const needs = (facts: Partial<Facts>) =>

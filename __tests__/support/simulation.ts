@@ -50,6 +50,7 @@ export function simulate() {
         endChain() {},
         beginAttempt: () => () => {},
         read: () => [...pending].map((read) => read()),
+        readUntimed: () => [...pending].map((read) => read()),
         get latestId() {
           return latestId;
         },

@@ -30,6 +30,7 @@ export function virtualTime() {
       realElapsed: () => now,
       overtime: (realMs, giveUp) => after(realMs, giveUp),
       expired: () => now >= plan.timeout,
+      hasHeld: (holdUntil) => now >= holdUntil,
       sleep: ({ ms, holdUntil = Infinity }, wake) =>
         after(Math.min(ms, plan.timeout - now, holdUntil - now), wake),
       watchDeadline: (giveUp) => after(plan.timeout - now + 1, giveUp),

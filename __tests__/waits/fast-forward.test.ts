@@ -270,3 +270,18 @@ test.each<[unknown, unknown, ErrorConstructor, string]>([
   expect(error).toBeInstanceOf(type);
   expect(error.message).toContain(message);
 });
+
+test('a timeout names a request to this process that has no reply, and its real timer', async () => {
+  jest.useRealTimers();
+  const server = createServer();
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address() as AddressInfo;
+  const reply = fetch(`http://127.0.0.1:${port}`, { signal: AbortSignal.timeout(900_000) });
+  await once(server, 'request');
+  jest.useFakeTimers();
+  const error = await rejectionOf(fastForward(reply, { timeout: 2000, realTimeout: 0 }));
+  server.close().closeAllConnections();
+  expect(error.message).toContain(
+    `Still pending: a request to 127.0.0.1:${port} that has no reply and a real timer of 900000 ms`,
+  );
+});

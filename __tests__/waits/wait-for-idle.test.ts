@@ -223,3 +223,12 @@ test.each<[unknown, string]>([
 ])('bad input rejects: %p', async (options, message) => {
   await expect(waitForIdle(options as object)).rejects.toThrow(message);
 });
+
+test('a chain of 0 ms timers in a vm context runs out', async () => {
+  jest.useRealTimers();
+  const send = jest.fn();
+  const chain = 'let n = 0; (function step() { ++n < 20 ? setTimeout(step, 0) : send(); })()';
+  require('node:vm').runInNewContext(chain, { setTimeout, send });
+  await waitForIdle();
+  expect(send).toHaveBeenCalled();
+});

@@ -1,4 +1,4 @@
-import { EagerBudget } from '../core';
+import { EagerBudget, type Pause } from '../core';
 import { watchDom, type DomWatch } from '../host/dom';
 import { activity, type Ran } from '../host/pending/activity';
 import { processTime } from '../host/time/process-time';
@@ -16,6 +16,8 @@ export class ChangeWatcher {
   /** Since the latest attempt ended. */
   private hasDomChanged = false;
   private isPausing = false;
+  /** No early attempt comes before this time. */
+  private restUntil = -Infinity;
   /** Set from the first eager pause on, if there is a document. */
   private dom?: DomWatch;
   private readonly stopWatching = activity.watch((ran) => {
@@ -33,6 +35,14 @@ export class ChangeWatcher {
 
   /** The real ms until the wait may make an early attempt. `Infinity` if nothing has run. */
   delay(): number {
+    return Math.max(this.delayByBudget(), this.restUntil - processTime.now());
+  }
+
+  isResting(): boolean {
+    return processTime.now() < this.restUntil;
+  }
+
+  private delayByBudget(): number {
     if (this.hasDomChanged) return this.budget.restForShare(processTime.now());
     return this.isMissed || this.seenCount !== activity.count
       ? this.budget.rest(processTime.now())
@@ -51,9 +61,10 @@ export class ChangeWatcher {
   }
 
   /** What ran during the attempt is taken for the attempt's own work, but see `onActivity`. */
-  beginPause(isEager: boolean): void {
+  beginPause({ eager, rest = 0 }: Pause): void {
     this.isPausing = true;
-    if (isEager) {
+    this.restUntil = processTime.now() + rest;
+    if (eager) {
       this.dom ??= watchDom(() => this.onDomChange());
       this.dom?.skip();
     }

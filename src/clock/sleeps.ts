@@ -4,7 +4,6 @@ import { duringPause, onceStopped, upTo, type Needs, type WaitFacts } from './ad
 
 /** One wait on the real clock, in ms. */
 export interface RealFacts {
-  readonly elapsed: number;
   readonly timeLeft: number;
   readonly slept: number;
 }
@@ -30,12 +29,9 @@ export interface Sleeping {
 export function pausing(pause: Pause, hasDeadline: boolean): Sleep {
   return {
     pause,
-    remaining: ({ elapsed, timeLeft, slept }) =>
-      Math.min(
-        pause.ms - slept,
-        (pause.holdUntil ?? Infinity) - elapsed,
-        hasDeadline ? timeLeft : Infinity,
-      ),
+    // The end of `stableFor` has a timer of its own.
+    remaining: ({ timeLeft, slept }) =>
+      Math.min(Math.max(pause.ms, pause.rest ?? 0) - slept, hasDeadline ? timeLeft : Infinity),
     needs: (wait) => duringPause(wait, pause, hasDeadline),
   };
 }

@@ -8,8 +8,10 @@ import { JumpLog } from './advance/jump-log';
 import { findAdvanceLoop } from './advance/loop';
 import { whileAwake, type Needs, type WaitFacts } from './advance/needs';
 import { Participant, type ClockSettings, type WaitParts } from './advance/participant';
+import { Blocking } from './blocking';
 import { ChangeWatcher } from './change-watcher';
 import { Deadline, type TimeSpent } from './deadline';
+import { HoldTimer } from './hold-timer';
 import { afterRealLimit, needsOnRealClock, sleepOnRealClock } from './real-sleep';
 import { skipping, type SkippableWait } from './skipping';
 import { advancing, awaitingForEver, awaitingUntilDeadline, frozen, pausing } from './sleeps';
@@ -28,6 +30,7 @@ const NEVER_WOKEN = {
   realSlept: 0,
   wakings: 0,
   hasTimerRun: false,
+  isAfterOwnTimer: false,
   activity: 'none',
 } as const;
 
@@ -41,6 +44,10 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
   wasFake = false;
   /** Set while the wait is on a fake clock. */
   private fake?: Participant;
+  private readonly blocking = new Blocking();
+  private readonly holdTimer = new HoldTimer(
+    () => this.sleeping?.sleep.pause && this.sleeping.end(),
+  );
   private readonly wallStart = now();
   private readonly realStart = processTime.now();
   /** The reading of the real clock at which the wait would have begun, had it all been real. */
@@ -80,6 +87,10 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
 
   expired(): boolean {
     return this.deadline.hasPassed();
+  }
+
+  hasHeld(holdUntil: number): boolean {
+    return this.fake ? this.elapsed() >= holdUntil : this.holdTimer.hasReached(holdUntil);
   }
 
   isFake(): boolean {
@@ -169,19 +180,31 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     skipping.waits.delete(this);
     this.fake?.leave();
     this.changes.close();
+    this.holdTimer.set(undefined, 0);
     // The code that awaited this wait runs now, and may be what another is waiting for.
     activity.reportEndOfWait();
   }
 
-  private pause(pause: Pause, hasDeadline: boolean, wake: () => void): Cancel {
-    this.changes.beginPause(pause.eager);
+  private pause(asked: Pause, hasDeadline: boolean, wake: () => void): Cancel {
+    const pause = this.adjust(asked);
+    this.changes.beginPause(pause);
     return this.begin(pausing(pause, hasDeadline), () => {
       this.changes.endPause();
+      this.blocking.onAttempt();
       wake();
     });
   }
 
+  private adjust(pause: Pause): Pause {
+    if (this.holdTimer.hasReached(pause.holdUntil)) return { ...pause, ms: 0 };
+    // A callback that is passing must be seen to hold, whatever that costs.
+    if (!this.settings.restsAfterBlocking || pause.holdUntil !== undefined) return pause;
+    const blocked = this.blocking.measure();
+    return blocked > pause.ms ? { ...pause, rest: blocked } : pause;
+  }
+
   private begin(sleep: Sleep, onEnd: () => void): Cancel {
+    this.blocking.onAwait();
     this.chooseClock();
     // The caller may install fake timers next.
     const stopCheck = this.fake || sleep.pause ? ignore : soon(() => this.onChange());
@@ -204,6 +227,8 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     const { sleeping } = this;
     if (!sleeping) return;
     this.cancel();
+    const { pause } = sleeping.sleep;
+    if (pause) this.holdTimer.set(this.fake ? undefined : pause.holdUntil, this.elapsed());
     this.cancel = this.fake
       ? this.fake.begin(sleeping)
       : sleepOnRealClock(sleeping, this.realFacts(sleeping.start), this.changes);

@@ -9,6 +9,8 @@ export interface Pause {
   eager: boolean;
   /** Set while a passing callback must hold: the elapsed time at which it has held long enough. */
   holdUntil?: number;
+  /** The real ms for which the process is left to its own work, however short the pause. */
+  rest?: number;
 }
 
 /** A length of time on a wait's clock, which may be fake, and on the real one. */
@@ -25,6 +27,8 @@ export interface Clock {
   realElapsed(): number;
   /** Whether the wait's time is up. */
   expired(): boolean;
+  /** Whether the `holdUntil` of the last pause has come, and each timer before it has run. */
+  hasHeld(holdUntil: number): boolean;
   /** The deadline cuts the pause short. */
   sleep(pause: Pause, wake: () => void): Cancel;
   /** Keeps time running during async work, and calls back one turn after it is up. */

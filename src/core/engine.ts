@@ -72,6 +72,8 @@ export function* retry<T>(
     throwIfAborted(signal);
 
     const startedAt = clock.elapsed();
+    const { passingSince } = progress;
+    const hasHeld = passingSince !== undefined && clock.hasHeld(passingSince + plan.stableFor);
     const context = { attempt, elapsed: Math.floor(startedAt), delay, signal };
     progress.attempts = attempt;
     progress.inFlight = true;
@@ -93,10 +95,9 @@ export function* retry<T>(
 
     let holdUntil: number | undefined;
     if ('value' in outcome && accepts(plan, outcome.value)) {
-      if (plan.stableFor === 0) return outcome;
+      if (plan.stableFor === 0 || hasHeld) return outcome;
       progress.passingSince ??= clock.elapsed();
       holdUntil = progress.passingSince + plan.stableFor;
-      if (startedAt >= holdUntil) return outcome;
     } else {
       progress.passingSince = undefined;
       progress.lastFailure = outcome;

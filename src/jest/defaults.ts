@@ -1,3 +1,4 @@
+import type { ClockSettings } from '../clock/advance/participant';
 import { BUILT_IN_SETTINGS, WAIT_CHECKS, checkOptions } from '../core';
 import type { Settings, WaitOptions } from '../core';
 import { shared } from '../host/shared';
@@ -39,11 +40,11 @@ function restore(names: string[]): void {
 export function withDefaults(
   options: Partial<Settings>,
   fallback: WaitOptions = defaults,
-): Settings {
+): Settings & Pick<ClockSettings, 'restsAfterBlocking'> {
   return {
     ...BUILT_IN_SETTINGS,
     ...checkOptions(fallback, WAIT_CHECKS, 'defaults.'),
-    ...(options.interval !== undefined && { eager: false }),
+    ...(options.interval === undefined ? { restsAfterBlocking: true } : { eager: false }),
     ...options,
   };
 }

@@ -1,6 +1,15 @@
 import type { WaitClock } from '../clock/wait-clock';
 import { accepts, retry } from '../core';
-import type { AttemptContext, Cadence, Defeat, Ending, Plan, Progress, Steps } from '../core';
+import type {
+  Attempt,
+  AttemptContext,
+  Cadence,
+  Defeat,
+  Ending,
+  Plan,
+  Progress,
+  Steps,
+} from '../core';
 import { restartTestTimeouts } from '../host/timers/runner-timers';
 import { AttemptIsolation } from './expect/isolation';
 import { blameLastError, lastThrown, type Blame } from './report/failure';
@@ -9,7 +18,11 @@ import { hints, tooLongHint } from './report/hints';
 import { History } from './report/history';
 import { summary } from './report/report';
 import type { Remedies, Situation } from './report/situation';
+import { watchForRemoval } from './ui/view-nodes';
 import type { Failure, Task, TaskContext, TaskEnding } from './task';
+
+/** An animation may replace an element in each of its frames. */
+const MOST_REPLACEMENTS = 3;
 
 /** Everything that makes one retrying wait differ from another. */
 export interface WaitPlan<T> extends Omit<Plan<T>, 'cadence'> {
@@ -17,6 +30,7 @@ export interface WaitPlan<T> extends Omit<Plan<T>, 'cadence'> {
   cadenceOn?(clock: WaitClock): Cadence;
   /** What to reject with. By default, the last error. */
   blame?: Blame;
+  restsAfterBlocking?: boolean;
   /** Resolve with `undefined` in place of the callback's value. */
   discardsValue?: boolean;
   /** The matcher is called by this package, so snapshots and their errors belong at the call site. */
@@ -38,10 +52,12 @@ export class Retries<T> implements Task<T> {
     const { settings } = this;
     const isolation = new AttemptIsolation(settings.callsMatcher ? context.callSite : undefined);
     try {
-      const ending = yield* this.attempts(context, isolation);
+      const first = yield* this.attempts(context, isolation);
+      const ending =
+        'value' in first ? yield* this.inSettledView(first.value, context, isolation) : first;
       isolation.commit('value' in ending ? 'passed' : 'failed');
       if ('defeat' in ending) return this.failure(ending.defeat, context);
-      return { value: (settings.discardsValue ? undefined : ending.value) as T };
+      return settings.discardsValue ? { value: undefined as T } : ending;
     } catch (error) {
       if (!context.isAbandoned()) isolation.commit('aborted');
       throw error;
@@ -71,17 +87,44 @@ export class Retries<T> implements Task<T> {
     if (isolation.isAwaitingUpdate()) restartTestTimeouts();
 
     if (isolation.needsRerun('value' in ending)) {
-      // One more attempt, with time of its own, in which matchers may update their snapshots.
-      const once = { delay: 0, stableFor: 0, maxAttempts: this.progress.attempts + 1 };
-      ending = yield* this.retry(
-        { ...context, clock: context.restartClock() },
-        { ...once, beginAttempt: () => isolation.beginAttempt(true) },
-      );
+      // One more attempt, in which matchers may update their snapshots.
+      ending = yield* this.onceMore(context, () => isolation.beginAttempt(true));
     }
     if ('value' in ending) return ending;
     // Under `-u`, a snapshot that never matched is written from the last attempt.
     const updated = isolation.valueIfUpdated() as { value: T } | undefined;
     return updated && accepts(this.settings, updated.value) ? updated : ending;
+  }
+
+  /**
+   * A view may replace an element while it settles, so the callback is then asked for the new one.
+   * If it finds none, what it saw was a passing state, and its earlier value stands.
+   */
+  private *inSettledView(
+    first: T,
+    context: TaskContext,
+    isolation: AttemptIsolation,
+  ): Steps<{ value: T; hasSettled?: boolean }> {
+    if (!context.integration || this.settings.discardsValue) return { value: first };
+    for (let value = first, round = 1; ; round++) {
+      const wasRemoved = watchForRemoval(value);
+      if (!wasRemoved || round > MOST_REPLACEMENTS) return { value };
+      yield* context.settle();
+      if (!wasRemoved()) return { value, hasSettled: true };
+      const restoreLast = isolation.keepLast();
+      const ending = yield* this.onceMore(context, () => isolation.beginAttempt(false));
+      if ('defeat' in ending) {
+        restoreLast();
+        return { value };
+      }
+      value = ending.value;
+    }
+  }
+
+  /** One more attempt, with time of its own. */
+  private onceMore(context: TaskContext, beginAttempt: () => Attempt): Steps<Ending<T>> {
+    const once = { delay: 0, stableFor: 0, maxAttempts: this.progress.attempts + 1, beginAttempt };
+    return this.retry({ ...context, clock: context.restartClock() }, once);
   }
 
   private retry(

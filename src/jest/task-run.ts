@@ -77,6 +77,7 @@ export class TaskRun<T> {
         signal: this.signal,
         callSite,
         integration,
+        settle: () => this.settle(clock),
         restartClock: () => {
           clock = this.startClock();
           return clock;
@@ -84,7 +85,7 @@ export class TaskRun<T> {
         isAbandoned: () => this.isAbandoned,
       });
       if ('value' in ending) {
-        yield* this.settle(clock);
+        if (!ending.hasSettled) yield* this.settle(clock);
         return ending.value;
       }
       const error = isError(ending.error)

@@ -10,6 +10,8 @@ export interface TaskContext {
   /** The line that started the wait. */
   readonly callSite: Error;
   readonly integration: Integration | undefined;
+  /** Lets a UI library bring its view up to date. Once a task has passed, that is done for it. */
+  settle(): Steps<void>;
   /** Closes the clock, and gives one whose time starts now. */
   restartClock(): WaitClock;
   /** Whether the wait has been stopped from outside, and so must leave nothing in Jest's state. */
@@ -24,7 +26,7 @@ export interface Failure {
   readonly hasRunOut: boolean;
 }
 
-export type TaskEnding<T> = { value: T } | Failure;
+export type TaskEnding<T> = { value: T; hasSettled?: boolean } | Failure;
 
 /** What one public wait does: retry a callback, await an action, or await an idle process. */
 export interface Task<T> {

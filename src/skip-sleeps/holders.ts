@@ -2,7 +2,7 @@
 import { ProcessReading } from '../clock/process/reading';
 import { activity } from '../host/pending/activity';
 import { PATIENCE_TO_SKIP } from '../host/pending/status';
-import type { Work } from '../host/pending/work';
+import { hasOwnClock, type Work } from '../host/pending/work';
 import type { FileWrites } from './clocks/file-writes';
 import { listeningTime } from './listening';
 
@@ -33,5 +33,5 @@ export class Holders {
 /** `realTimeout: 0` says that nothing will come from one that is silent. */
 function connectionsAmong(work: readonly Work[]): string[] {
   if (listeningTime() === 0) return [];
-  return work.flatMap((piece) => (piece.kind !== 'timer' && piece.hasOwnClock ? piece.name : []));
+  return work.filter(hasOwnClock).map(({ name }) => name);
 }

@@ -69,6 +69,7 @@ function plan(expectation: () => unknown, second: unknown, third: unknown): Wait
     ...settings,
     callback: () => expectation(),
     discardsValue: true,
+    restsAfterBlocking: false,
     cadenceOn: (clock) => dropInCadence(settings, clock),
     notes: () => ignored.map((reason) => `Hint: an argument was ignored. ${reason}`),
     blame: blameLastThrown,

@@ -6,6 +6,19 @@ const HOUR = 3_600_000;
 const nap = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const once = (action, options) => waitFor(action, { timeout: HOUR, maxAttempts: 1, ...options });
 
+test("a wait crosses an hour beside the pool's own idle timer", async () => {
+  jest.useFakeTimers({ doNotFake: ['nextTick'] });
+  const pool = new Pool({ host: '127.0.0.1', database: 'postgres' });
+  const onConnect = jest.fn();
+  pool.on('connect', onConnect);
+  await pool.query('create table hourly (id int)');
+  setInterval(() => pool.query('insert into hourly values (1)'), HOUR);
+  await waitFor(async () => expect((await pool.query('table hourly')).rowCount).toBe(1), 2 * HOUR);
+  await pool.end();
+  jest.useRealTimers();
+  expect(onConnect.mock.calls.length).toBeLessThan(6);
+});
+
 describe.each([
   [false, 1000],
   [false, 0],

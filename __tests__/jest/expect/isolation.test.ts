@@ -304,3 +304,26 @@ describe('snapshots, on a SnapshotState of their own', () => {
     },
   );
 });
+
+describe('after an attempt that never settles', () => {
+  async function walksFor(assertions: number, declare = () => {}) {
+    let release = () => {};
+    const held = new Promise<void>((resolve) => (release = resolve));
+    await waitFor(() => held, 1).catch(() => {});
+    const walk = jest.spyOn(require('../../../src/host/hook/call-stack'), 'callerOf');
+    declare();
+    for (let n = 0; n < assertions; n++) expect(n).toBe(n);
+    const walks = walk.mock.calls.length;
+    walk.mockRestore();
+    release();
+    return walks;
+  }
+
+  test('the stack is walked for only the first assertions of a test', async () => {
+    expect(await walksFor(1000)).toBeLessThan(300);
+  });
+
+  test('but for all of them in a test that counts them', async () => {
+    expect(await walksFor(200, () => expect.assertions(201))).toBeGreaterThanOrEqual(200);
+  });
+});

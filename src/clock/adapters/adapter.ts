@@ -15,6 +15,8 @@ export interface FakeTimers {
   now(): number;
   /** In no order. */
   pending(): Iterable<object>;
+  /** Of one of those. Never negative. */
+  dueIn(timer: object): number;
   next(): NextTimer | undefined;
   runNext(): void;
   /** Moves by `ms`, running every timer on the way. */

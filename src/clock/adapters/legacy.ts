@@ -134,6 +134,7 @@ function adapt(setTimer: SetTimer | undefined): FakeTimers | undefined {
   return {
     now: () => Math.floor(origin) + wholeMsAt(now()),
     pending: () => table.values(),
+    dueIn: (timer) => dueIn(timer as LegacyTimer),
     next() {
       const timer = firstEntry(table)?.timer;
       return timer && { timer, dueIn: dueIn(timer) };

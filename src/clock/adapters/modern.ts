@@ -161,6 +161,7 @@ function undoDeferrals(clock: SinonClock): void {
 
 function adapt(clock: SinonClock): FakeTimers {
   const { tick } = clock;
+  const dueIn = (timer: object): number => Math.max(0, (timer as SinonTimer).callAt - clock.now);
   let pausedMode: TickMode | undefined;
   return {
     now() {
@@ -172,12 +173,13 @@ function adapt(clock: SinonClock): FakeTimers {
         : Math.floor(clock.performance?.now() ?? clock.now);
     },
     pending: () => pendingTimers(clock),
+    dueIn,
     next() {
       if (clock.jobs?.length) return { timer: clock.jobs, dueIn: 0, isImmediate: true };
       const timer = firstTimer(clock);
       if (!timer) return undefined;
       lengthenZeroInterval(timer);
-      return { timer, dueIn: Math.max(0, timer.callAt - clock.now), isImmediate: timer.immediate };
+      return { timer, dueIn: dueIn(timer), isImmediate: timer.immediate };
     },
     runNext: () => (clock.jobs?.length ? clock.runMicrotasks() : clock.next()),
     advance(ms) {

@@ -31,7 +31,7 @@ export interface Waiter {
   readonly jumpLog: JumpLog;
   needs(): Needs;
   wakeIfDue(moment: Moment): void;
-  onTimerRun(): void;
+  onTimerRun(timer: object): void;
   onError(error: unknown): void;
   onUninstalled(): void;
 }
@@ -79,7 +79,7 @@ export class AdvanceLoop {
 
   constructor(
     private readonly identity: object,
-    private readonly timers: FakeTimers,
+    readonly timers: FakeTimers,
   ) {
     this.time = new Stopwatch(timers);
   }
@@ -255,7 +255,7 @@ export class AdvanceLoop {
     if (next.dueIn === 0) this.timers.advance(Math.min(1, distance));
     else this.timers.runNext();
     this.hasTriedBeforeJump = false;
-    if (distance > 0) for (const wait of this.waits) wait.onTimerRun();
+    if (distance > 0) for (const wait of this.waits) wait.onTimerRun(next.timer);
   }
 
   private takeTurn({ length, move }: NextTurn, done: () => void): void {

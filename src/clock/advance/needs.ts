@@ -21,11 +21,14 @@ export interface WaitFacts {
   /** Its `realTimeout`, or its `timeout` if that is lower. */
   readonly listeningTime: number;
   readonly slept: number;
+  /** It is 0 for as long as the wait rests after an attempt that blocked the process. */
   readonly realSlept: number;
   /** How often the clock has woken it. */
   readonly wakings: number;
   /** Whether the clock has moved to a timer since it last did. */
   readonly hasTimerRun: boolean;
+  /** The last timer to run since then was one that its own attempts keep setting. */
+  readonly isAfterOwnTimer: boolean;
   /** Whether anything has run since its last attempt, and if its budget allows another yet. */
   readonly activity: 'none' | 'rationed' | 'affordable';
 }
@@ -91,10 +94,14 @@ export function onceStopped(wait: WaitFacts): Moment {
 }
 
 export function duringPause(wait: WaitFacts, pause: Pause, hasDeadline: boolean): Needs {
-  const { elapsed, slept, activity } = wait;
+  const { elapsed, slept } = wait;
+  // What its own timer sets off is no news. It tries at the next timer, or when its age has doubled.
+  const activity = wait.isAfterOwnTimer ? 'none' : wait.activity;
+  const length =
+    wait.isAfterOwnTimer && pause.eager ? Math.max(pause.ms, elapsed - slept) : pause.ms;
   const untilStable = Math.ceil((pause.holdUntil ?? Infinity) - elapsed);
   const timeLeft = Math.max(0, Math.min(wait.timeLeft, untilStable));
-  const untilAttempt = Math.max(0, Math.max(1, Math.ceil(pause.ms)) - slept);
+  const untilAttempt = Math.max(0, Math.max(1, Math.ceil(length)) - slept);
   const triesEachTimer = pause.eager && wait.wakings < FREE_ATTEMPTS + elapsed / ATTEMPT_GAP_MS;
   const emptyJump = pause.eager ? Math.ceil(elapsed * EMPTY_JUMP_SHARE) : 0;
 

@@ -1,13 +1,17 @@
 import { ignore, type Cancel, type Settings, type Span } from '../../core';
 import { activity } from '../../host/pending/activity';
+import { hasOwnClock } from '../../host/pending/work';
 import type { ChangeWatcher } from '../change-watcher';
 import type { Deadline } from '../deadline';
 import type { Sleeping } from '../sleeps';
+import { AttemptTimers } from './attempt-timers';
 import type { JumpLog } from './jump-log';
 import type { AdvanceLoop, AroundMove, Waiter } from './loop';
 import { wakesAt, whileAwake, type Moment, type Needs, type WaitFacts } from './needs';
 
 export interface ClockSettings extends Pick<Settings, 'timeout' | 'realTimeout' | 'advanceTimers'> {
+  /** Whether a pause lasts at least as long as the attempt before it has blocked the process. */
+  restsAfterBlocking?: boolean;
   aroundMove?: AroundMove;
   /** Is told when the wait joins a fake clock, and gives what to call when it leaves. */
   onFakeClock?: () => Cancel;
@@ -38,6 +42,8 @@ export class Participant implements Waiter {
   private wakings = 0;
   /** Since it was last woken. */
   private hasTimerRun = false;
+  private isAfterOwnTimer = false;
+  private readonly attemptTimers: AttemptTimers;
   /** Set from the end of a pause to the start of the next. */
   private endAttempt: Cancel = ignore;
 
@@ -52,6 +58,7 @@ export class Participant implements Waiter {
     this.movesRealTimers = advanceTimers === 'all';
     this.aroundMove = aroundMove;
     this.jumpLog = wait.jumpLog;
+    this.attemptTimers = new AttemptTimers(loop.timers);
     this.origin = loop.time.now() - spent.ms;
     this.realOrigin = loop.realTime - spent.realMs;
     const leaveLoop = loop.join(this);
@@ -89,12 +96,14 @@ export class Participant implements Waiter {
     if (!wakesAt(this.needs(), moment)) return;
     this.wakings++;
     this.hasTimerRun = false;
-    if (this.sleeping?.sleep.pause) this.endAttempt = activity.beginAttempt();
+    this.isAfterOwnTimer = false;
+    if (this.sleeping?.sleep.pause) this.endAttempt = this.beginAttempt();
     this.sleeping?.end();
   }
 
-  onTimerRun(): void {
-    this.hasTimerRun = true;
+  onTimerRun(timer: object): void {
+    this.isAfterOwnTimer = !this.hasTimerRun && this.attemptTimers.has(timer);
+    this.hasTimerRun = !this.isAfterOwnTimer;
   }
 
   onError(error: unknown): void {
@@ -105,9 +114,22 @@ export class Participant implements Waiter {
     this.wait.onUninstalled();
   }
 
+  /** Gives what to call once it has settled. */
+  private beginAttempt(): Cancel {
+    const { callbacks } = activity;
+    const endTraffic = activity.beginAttempt();
+    this.attemptTimers.beginAttempt();
+    return () => {
+      this.endAttempt = ignore;
+      endTraffic();
+      const hasAwaited = activity.callbacks !== callbacks;
+      this.attemptTimers.endAttempt(hasAwaited && activity.readUntimed().some(hasOwnClock));
+    };
+  }
+
   private facts(): WaitFacts {
     const { sleeping } = this;
-    const { deadline } = this.wait;
+    const { deadline, changes } = this.wait;
     const elapsed = this.elapsed();
     return {
       elapsed,
@@ -117,10 +139,11 @@ export class Participant implements Waiter {
       listeningTime: deadline.listeningTime,
       keepsRealPace: this.keepsRealPace,
       slept: sleeping ? elapsed - sleeping.start : 0,
-      realSlept: sleeping ? this.loop.realTime - sleeping.realStart : 0,
+      realSlept: sleeping && !changes.isResting() ? this.loop.realTime - sleeping.realStart : 0,
       wakings: this.wakings,
       hasTimerRun: this.hasTimerRun,
-      activity: this.wait.changes.status(),
+      isAfterOwnTimer: this.isAfterOwnTimer,
+      activity: changes.status(),
     };
   }
 }

@@ -111,7 +111,8 @@ export function readsDateForTest(frame: Frame): boolean {
 
 export const isReactSchedulerFrame: FrameTest = ofPackages('scheduler');
 
-/** Where React puts off what a Suspense boundary reveals. */
+/** Where React 19, or 18, puts off what a Suspense boundary reveals. */
 export function isPuttingOffReveal(frame: Frame): boolean {
-  return functionOf(frame) === 'performWorkOnRoot';
+  const name = functionOf(frame);
+  return name === 'performWorkOnRoot' || name === 'finishConcurrentRender';
 }

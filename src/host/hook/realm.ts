@@ -14,6 +14,7 @@ export function runInOwnRealm(script: string): unknown {
 const realm = (runInOwnRealm('globalThis') ?? globalThis) as typeof globalThis;
 
 export const OwnError: ErrorConstructor = realm.Error;
+export const OwnObject: ObjectConstructor = realm.Object;
 export const OwnMap: MapConstructor = realm.Map;
 export const OwnSet: SetConstructor = realm.Set;
 export const OwnWeakMap: WeakMapConstructor = realm.WeakMap;

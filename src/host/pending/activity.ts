@@ -7,6 +7,7 @@ import { OwnSet } from '../hook/realm';
 import { Recorder } from './recorder';
 import { shared } from '../shared';
 import { onTestFileEnd } from '../test-file';
+import { processTime } from '../time/process-time';
 import { schedule } from '../timers/schedule';
 import type { Work } from './work';
 
@@ -24,6 +25,8 @@ class Activity {
   count = 0;
   /** The same, but for real callbacks only, and none of an endless chain. */
   callbacks = 0;
+  /** When something last ran while a listener was there, in the process's time. */
+  lastRanAt = -Infinity;
   /** What the listeners are about to be told. */
   ran: Ran = { oldestId: Infinity, hasWaitEnded: false };
   private readonly listeners = new OwnSet<Listener>();
@@ -62,6 +65,7 @@ class Activity {
     this.count++;
     this.recorder.endChain();
     if (this.listeners.size === 0) return;
+    this.lastRanAt = processTime.now();
     if (asyncId < this.ran.oldestId) this.ran.oldestId = asyncId;
     this.cancelNotice ??= soon(() => {
       const { ran } = this;

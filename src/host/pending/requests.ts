@@ -15,9 +15,7 @@ export interface Resource {
   hasRef?(): boolean;
   /** A zlib stream's input, while it is in the thread pool. */
   buffer?: unknown;
-  /** A file request's callback. */
-  oncomplete?: unknown;
-  /** Starts a crypto job. */
+  /** Starts a job: of crypto, or from Node 26 on a whole file. */
   run?: Run;
 }
 
@@ -32,12 +30,21 @@ const NAMES: [type: RegExp, name: string][] = [
   [/^HTTP2(PING|SETTINGS)$/, 'an HTTP/2 control frame'],
 ];
 
-/** Each of Node's own types of resource, with a name if it is a request. Any other is an addon's. */
+/** Handles and streams, and requests for which their socket speaks. */
+const NO_REQUEST =
+  /^(HTTP|TCP|PIPE|TLS|TTY|UDP|JS|QUIC|DTLS|SIG[NI]|STREAM|SHUTDOWN|WRITE|FSEVENT|STAT|ELD|BLOB)|^(\w+HANDLE|DNSCHANNEL|HEAPSNAPSHOT|LOCKS|MESSAGEPORT|PROCESSWRAP|WORKER|PROMISE|NONE)$/;
+
+/**
+ * Node's own types of resource, with a name if it is a request. Any other is an addon's, or new to
+ * Node, and is taken for a request: to wait for it in vain is slow, but not wrong.
+ */
 const NODE_TYPES = new OwnMap(
-  Object.keys(Reflect.get(builtin('async_hooks') ?? {}, 'asyncWrapProviders') ?? {}).map((type) => [
-    type,
-    NAMES.find(([pattern]) => pattern.test(type))?.[1],
-  ]),
+  Object.keys(Reflect.get(builtin('async_hooks') ?? {}, 'asyncWrapProviders') ?? {}).flatMap(
+    (type) => {
+      const name = NAMES.find(([pattern]) => pattern.test(type))?.[1];
+      return name || NO_REQUEST.test(type) ? [[type, name] as const] : [];
+    },
+  ),
 );
 
 /** Whether Node has closed and let go of a handle. */
@@ -112,10 +119,14 @@ class RequestNote implements Note {
     if (!NODE_TYPES.has(this.type)) return 'reply';
     // A session that is destroyed drops it.
     if (this.type === 'HTTP2SETTINGS') return 'more';
-    // Node reads a file's blob in C++, by a request that has no callback and is kept for reuse.
-    const isBlobRead = this.type === 'FSREQCALLBACK' && !this.request.deref()?.oncomplete;
-    return isBlobRead ? 'tail' : undefined;
+    return this.type === 'FSREQCALLBACK' && isNativeRead(this.request.deref()) ? 'tail' : undefined;
   }
+}
+
+/** Node reads a blob or a web stream in C++, by a plain request that has no callback and is reused. */
+function isNativeRead(request: object | undefined): boolean {
+  const isPlain = ['FSReqCallback', 'Object'].includes(request?.constructor.name ?? '');
+  return isPlain && !Object.values(request ?? {}).some((field) => typeof field === 'function');
 }
 
 /** A stream, which calls back for each chunk. */

@@ -181,7 +181,8 @@ export class SocketNote implements Note {
     // The standard streams get no replies.
     if (!socket || !handle || (handle.fd >= 0 && handle.fd <= 2)) return undefined;
     this.countBytes();
-    if (socket.peer) return socket === this ? this.inTransitTo(socket.peer) : undefined;
+    if (socket.peer)
+      return (socket === this && this.inTransitTo(socket.peer)) || this.toProgram(socket, handle);
     if (!socket.ends && ownerOf<NodeSocket>(handle)?.connecting) {
       return this.known('a new connection');
     }
@@ -213,6 +214,17 @@ export class SocketNote implements Note {
     // To unref a stream is to say that it is not to be waited for.
     if (expecting === 'more' && !isRefed) expecting = 'nothing';
     return { ...work, kind: 'guessed', expecting, canPush: isRefed || expecting === 'reply' };
+  }
+
+  /** An HTTP request to a server in this process. `handle` is that of `socket`, its bottom layer. */
+  private toProgram(socket: SocketNote, handle: SocketHandle): GuessedWork | undefined {
+    const owner = this.isUnderTls
+      ? undefined
+      : ownerOf<ProtocolSocket>(this.handle.deref() ?? handle);
+    if (!owner || owner.secureConnecting) return undefined;
+    if (exchangeOn(owner, !!handle.hasRef?.()) !== 'awaitingReply') return undefined;
+    const name = `a request to ${socket.ends?.remote ?? 'this process'} that has no reply`;
+    return { ...this.known(name), kind: 'guessed', expecting: 'program', canPush: false };
   }
 
   private inTransitTo(peer: SocketNote): KnownWork | undefined {

@@ -39,7 +39,8 @@ export function statusOf(work: Work, patience: Patience): Status {
 export function isInBackground(work: Work): boolean {
   if (work.kind === 'timer') return work.state === 'background';
   if (work.kind === 'known' || work.canPush) return false;
-  return work.expecting === 'nothing' || (work.expecting === 'tail' && work.silentFor >= TAIL_MS);
+  if (work.expecting === 'tail') return work.silentFor >= TAIL_MS;
+  return work.expecting === 'nothing' || work.expecting === 'program';
 }
 
 export function busiest(statuses: readonly Status[]): Status {
@@ -54,7 +55,7 @@ export function isAtLeast(status: Status, least: Status): boolean {
 export function patienceUpTo(limit: number): Patience {
   return {
     known: limit,
-    guessed: { reply: limit, more: limit, exit: limit, tail: TAIL_MS, nothing: 0 },
+    guessed: { reply: limit, more: limit, exit: limit, tail: TAIL_MS, program: 0, nothing: 0 },
     chain: { running: limit, scheduled: limit },
     timerDueIn: limit,
   };
@@ -63,7 +64,14 @@ export function patienceUpTo(limit: number): Patience {
 /** That of skipping a sleep, for which waiting is always right, and only slower. */
 export const PATIENCE_TO_SKIP: Patience = {
   known: Infinity,
-  guessed: { reply: Infinity, more: LEAST_PATIENCE_MS, exit: Infinity, tail: TAIL_MS, nothing: 0 },
+  guessed: {
+    reply: Infinity,
+    more: LEAST_PATIENCE_MS,
+    exit: Infinity,
+    tail: TAIL_MS,
+    program: 0,
+    nothing: 0,
+  },
   chain: { running: Infinity, scheduled: Infinity },
   timerDueIn: Infinity,
 };
@@ -76,7 +84,7 @@ export function patienceToGiveUp(limit: number, age: number, timeLeft: number): 
   const longer = limit + age;
   return {
     known: longer,
-    guessed: { reply: longer, more: longer, exit: limit, tail: TAIL_MS, nothing: 0 },
+    guessed: { reply: longer, more: longer, exit: limit, tail: TAIL_MS, program: 0, nothing: 0 },
     chain: { running: limit, scheduled: Infinity },
     timerDueIn: timeLeft,
   };
@@ -94,6 +102,7 @@ export function patienceToBeIdle(age: number, maxSilence: number | undefined): P
       more: maxSilence ?? LEAST_PATIENCE_MS,
       exit: maxSilence ?? Infinity,
       tail: Math.min(TAIL_MS, maxSilence ?? Infinity),
+      program: 0,
       nothing: 0,
     },
     chain: { running: Infinity, scheduled: Infinity },

@@ -2,8 +2,15 @@
 import { OwnWeakRef } from '../hook/realm';
 import { nodeTimerTime } from '../real-timers';
 import { processTime } from '../time/process-time';
-import { delayOf, hasEnded, isInterval, startOf, type NodeTimer } from '../timers/node-timer';
-import type { ProgramOrigin } from '../timers/origin';
+import {
+  callbackOf,
+  delayOf,
+  hasEnded,
+  isInterval,
+  startOf,
+  type NodeTimer,
+} from '../timers/node-timer';
+import { isNodesOwn, type ProgramOrigin } from '../timers/origin';
 import { schedule } from '../timers/schedule';
 import type { Chain } from './chain';
 import { findSetterIfTracing, type Setter } from './timer-setter';
@@ -52,7 +59,7 @@ export class TimerNote implements Note {
     if (delay <= 1) {
       return timer.hasRef() || this.isEarlyInChain() ? running(this, chain, { setter }) : undefined;
     }
-    if (this.origin === 'intervalStart') return undefined;
+    if (this.origin === 'intervalStart' || isUpkeep(timer)) return undefined;
     const at = startOf(timer);
     if (this.start?.at !== at) this.start = { at };
     return {
@@ -73,6 +80,12 @@ export class TimerNote implements Note {
     }
     return this.placeAmongUnrefd < MOST_UNREFD_TIMERS;
   }
+}
+
+/** HTTP's cache of the date, and the tick of `fetch`. To name them in a hint would only mislead. */
+function isUpkeep(timer: NodeTimer): boolean {
+  const { name } = (callbackOf(timer) ?? {}) as { name?: string };
+  return isNodesOwn(timer) && (name === 'resetCache' || name === 'onTick');
 }
 
 function dueIn(timer: NodeTimer): number {

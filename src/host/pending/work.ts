@@ -47,11 +47,17 @@ export interface GuessedWork extends Io {
     | 'tail'
     /** A child or a worker is alive. */
     | 'exit'
+    /** A request waits for the program itself to reply. */
+    | 'program'
     /** A connection has had the whole of its reply. */
     | 'nothing';
 }
 
 export type Work = TimerWork | KnownWork | GuessedWork;
+
+export function hasOwnClock(work: Work): boolean {
+  return work.kind !== 'timer' && work.hasOwnClock;
+}
 
 /** Whether it is a timer with a delay, which is to say no immediate and none of 0 ms. */
 export function isTimed(work: Work): boolean {

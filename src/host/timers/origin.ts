@@ -4,7 +4,7 @@ import { callersOfNode, isDomFrame, isRunnerFrame, isSettingTestTimeout } from '
 import { isRepeatingDomInterval, isStartingDomInterval } from '../hook/frames';
 import { runningResource } from '../hook/hook';
 import { contains, OwnMap, sourceOf } from '../hook/realm';
-import { isJest, isOfEarlierFile } from '../sandbox';
+import { isJest, isOfEarlierFile, isOfTestFile } from '../sandbox';
 import { callbackOf, delayOf, isInterval, isTimer, type NodeTimer } from './node-timer';
 
 /** A timer of the program's, or one that Node sets on its behalf. */
@@ -20,6 +20,11 @@ export function originOf(timer: NodeTimer): Origin {
   // Of a 0 ms timer it matters only if it repeats an interval, which is done from inside a timer.
   const isRepeat = isTimer(runningResource()) && findOrigin(callback) === 'intervalRepeat';
   return isRepeat ? 'intervalRepeat' : 'timeout';
+}
+
+/** Whether Node has set it for the program. It unrefs those, which it has yet to do in the hook. */
+export function isNodesOwn(timer: NodeTimer): boolean {
+  return !timer.hasRef() && !isOfTestFile(callbackOf(timer));
 }
 
 /** Walking the stack is slow, so the source text of the program's callbacks is remembered. */

@@ -4,7 +4,7 @@ import type { Cancel } from '../../core';
 import { runningResource } from '../hook/hook';
 import { OwnMap, OwnWeakMap } from '../hook/realm';
 import { nextTick, nodeTimerTime, sampleTimer } from '../real-timers';
-import { isOfEarlierFile, isOfTestFile } from '../sandbox';
+import { isOfEarlierFile } from '../sandbox';
 import { shared } from '../shared';
 import { onTestFileEnd } from '../test-file';
 import { processTime } from '../time/process-time';
@@ -12,6 +12,7 @@ import { Alarm } from './alarm';
 import { Heap } from './heap';
 import { callbackOf, delayOf, followRestarts, hasEnded, isInterval, isTimer } from './node-timer';
 import { LONGEST_DELAY, queueAt, runIn, startOf, type NodeTimer } from './node-timer';
+import { isNodesOwn } from './origin';
 import { isRunnerTimer } from './runner-timers';
 
 interface Start {
@@ -29,11 +30,6 @@ interface Entry {
 
 function byDueTime(a: Entry, b: Entry): number {
   return a.dueAt - b.dueAt || a.order - b.order;
-}
-
-/** Node unrefs the timers that it sets for itself, and their callbacks are not the test file's. */
-function isNodesOwn(timer: NodeTimer): boolean {
-  return !timer.hasRef() && !isOfTestFile(callbackOf(timer));
 }
 
 class Schedule {

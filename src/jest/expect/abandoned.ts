@@ -2,20 +2,25 @@
 // as a poller, is the test's from then on. Only the code that its promise still awaits is its own,
 // and V8's async stack trace tells which that is.
 import type { Cancel } from '../../core';
-import { callStack } from '../../host/hook/call-stack';
+import { callerOf } from '../../host/hook/call-stack';
 import { functionOf } from '../../host/hook/frames';
 import { shared } from '../../host/shared';
 import type { ExpectState, Layer } from './layer';
 
-/** The layers of the attempts that have yet to settle, by the name of the function awaiting each. */
-const abandoned = shared('abandoned', () => ({ count: 0, layers: new Map<string, Layer>() }));
+const abandoned = shared('abandonedAttempts', () => ({
+  count: 0,
+  /** The layers of the attempts that have yet to settle, by the name of the function awaiting each. */
+  layers: new Map<string, Layer>(),
+  /** Each of those functions does so through this one, which is what the stack is searched for. */
+  async landmark(settled: Promise<void>): Promise<void> {
+    await settled;
+  },
+}));
 
 /** The layer of the abandoned attempt that awaits the calling code, if any does. */
 export function findAbandonedLayer(): Layer | undefined {
-  if (abandoned.layers.size === 0) return undefined;
-  return callStack(Infinity)
-    .map((frame) => abandoned.layers.get(functionOf(frame)))
-    .find(Boolean);
+  const frame = abandoned.layers.size > 0 ? callerOf(abandoned.landmark) : undefined;
+  return frame && abandoned.layers.get(functionOf(frame));
 }
 
 /** Keeps the rest of the attempt out of the running test's counts and snapshots, until `settled`. */
@@ -31,7 +36,7 @@ export function followAbandoned(
 
   async function awaitAttempt(): Promise<void> {
     abandoned.layers.set(name, layer);
-    await settled;
+    await abandoned.landmark(settled);
     abandoned.layers.delete(name);
     withdrawErrors();
     releaseOverlay();

@@ -80,6 +80,14 @@ export class AttemptIsolation {
     };
   }
 
+  /** Gives what makes the last attempt so far count as the last again. */
+  keepLast(): () => void {
+    const { last } = this;
+    return () => {
+      this.last = last;
+    };
+  }
+
   /** Whether the last attempt's snapshots can be entered only by making it once more. */
   needsRerun(hasPassed: boolean): boolean {
     return this.last?.drafts.some((draft) => draft.needsRerun(hasPassed)) ?? false;

@@ -5,6 +5,8 @@ export interface ExpectState {
   assertionCalls: number;
   numPassingAsserts: number;
   suppressedErrors: unknown[];
+  /** Set by `expect.assertions`. */
+  expectedAssertionsNumber?: number | null;
 }
 
 /** Stand-ins for the runner's state, seen only by the code that one attempt runs. */

@@ -3,7 +3,7 @@ import { ignore, type Cancel } from '../../core';
 import { attemptContext } from '../../host/hook/context';
 import { whileInUse } from '../../host/in-use';
 import { shared } from '../../host/shared';
-import { currentLayer } from './current-layer';
+import { currentLayer, layerInFlight } from './current-layer';
 import type { ExpectState } from './layer';
 
 const KEYS = ['assertionCalls', 'numPassingAsserts', 'suppressedErrors'] as const;
@@ -28,6 +28,14 @@ function isPlainField(state: ExpectState, key: string): boolean {
   return field?.configurable === true && field.writable === true;
 }
 
+/** Past this many assertions, a test that has not asked for their number is taken not to. */
+const MOST_COUNTED = 50;
+
+/** Bounds what a test pays for telling its assertions from those of an abandoned attempt. */
+function mayCountMatter(state: ExpectState, { assertionCalls }: ExpectState): boolean {
+  return assertionCalls < MOST_COUNTED || typeof state.expectedAssertionsNumber === 'number';
+}
+
 /** Routes reads and writes of the state to the calling attempt's layer, while any wait runs. */
 class Overlay {
   /** The true values. Set only while the overlay is installed. */
@@ -48,10 +56,12 @@ class Overlay {
     if (!keys.includes('assertionCalls') || !keys.includes('suppressedErrors')) return ignore;
     const base = { ...state };
     this.base = base;
+    const ofCaller = (): ExpectState =>
+      (mayCountMatter(state, base) ? currentLayer() : layerInFlight())?.state ?? base;
     for (const key of keys) {
       Object.defineProperty(state, key, {
-        get: () => (this.currentState() ?? base)[key],
-        set: (value) => Reflect.set(this.currentState() ?? base, key, value),
+        get: () => ofCaller()[key],
+        set: (value) => Reflect.set(ofCaller(), key, value),
       });
     }
     return () => {

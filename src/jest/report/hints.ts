@@ -1,9 +1,8 @@
 // What may explain a failure. Each hint names only options that its wait has.
 import { findInstalledTimers } from '../../clock/adapters/installed';
 import type { Defeat } from '../../core';
-import { activity } from '../../host/pending/activity';
 import { isTimed, type Work } from '../../host/pending/work';
-import { list, nameOf } from './pending';
+import { awaitable, list, nameOf } from './pending';
 import type { Situation, Timing } from './situation';
 
 export function asHints(texts: (string | undefined)[]): string[] {
@@ -80,7 +79,7 @@ function orMove(work: readonly Work[]): string {
 /** For an action that has not settled on a fake clock, where no jump may have shown the cause. */
 export function realTimerHint({ clock, settings }: Timing): string[] {
   const isSuspect = clock.isFake() && settings.advanceTimers === true;
-  const names = isSuspect && list(activity.read().filter(isTimed).map(nameOf));
+  const names = isSuspect && list(awaitable().filter(isTimed).map(nameOf));
   return asHints([
     names ? `the fake clock does not move ${names}. ${MOVE_REAL_TIMERS}` : undefined,
   ]);

@@ -25,6 +25,16 @@ export function stillPending(names: string[] = nameAll()): string {
 
 function nameAll(): string[] {
   const next = findInstalledTimers()?.open()?.next();
-  const work = activity.read().filter((piece) => !isInBackground(piece));
-  return [...(next ? [`a fake timer due in ${next.dueIn} ms`] : []), ...work.map(nameOf)];
+  return [...(next ? [`a fake timer due in ${next.dueIn} ms`] : []), ...awaitable().map(nameOf)];
+}
+
+/** The real work that a test may be awaiting, with the likeliest first. */
+export function awaitable(): Work[] {
+  const work = activity.read();
+  const requests = work.filter(
+    (piece) => piece.kind === 'guessed' && piece.expecting === 'program',
+  );
+  // Node's timeouts are unref'd.
+  const timeouts = work.filter((piece) => piece.kind === 'timer' && piece.state === 'background');
+  return [...requests, ...work.filter((piece) => !isInBackground(piece)), ...timeouts];
 }

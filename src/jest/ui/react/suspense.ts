@@ -1,5 +1,6 @@
-// The one place that knows how React 19 puts off what a Suspense boundary reveals: by a timer, until
-// the fallback has been shown for 300 ms. Inside `act` it does not, and so nor does it during a wait.
+// The one place that knows how React puts off what a Suspense boundary reveals: by a timer, until the
+// fallback has been shown for 300 ms in React 19, or in 18 for 500 ms. Inside `act` it does not, and so
+// nor does it during a wait.
 import type { Cancel } from '../../../core';
 import { callStack } from '../../../host/hook/call-stack';
 import { callersOfNode, isDomFrame, isPuttingOffReveal } from '../../../host/hook/frames';
@@ -16,7 +17,8 @@ import {
 } from '../../../host/timers/node-timer';
 
 const SHORTEST_MS = 10;
-const LONGEST_MS = 300;
+/** React 18 also puts off a fallback, by up to this. */
+const LONGEST_MS = 1960;
 
 /** The reveals that were put off between two waits. */
 const putOff = new OwnSet<NodeTimer>();

@@ -1,0 +1,25 @@
+import { activity } from '../host/pending/activity';
+import { processTime } from '../host/time/process-time';
+
+/** Measures for how long each attempt keeps the process from running anything else. */
+export class Blocking {
+  private startedAt = processTime.now();
+  /** Set once the attempt has returned a promise. */
+  private awaitedAt?: number;
+
+  onAttempt(): void {
+    this.startedAt = processTime.now();
+    this.awaitedAt = undefined;
+  }
+
+  onAwait(): void {
+    this.awaitedAt ??= processTime.now();
+  }
+
+  /** In ms. Of an async attempt, it counts what runs before its first callback and after its last. */
+  measure(): number {
+    const end = processTime.now();
+    const { startedAt, awaitedAt = end } = this;
+    return awaitedAt - startedAt + (end - Math.max(awaitedAt, activity.lastRanAt));
+  }
+}
