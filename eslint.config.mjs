@@ -28,6 +28,8 @@ const TIMER_FIELDS = privateFields(
 );
 const FRAME_FIELDS = privateFields(['getFileName', 'getFunctionName'], 'host/hook/frames.ts');
 
+const LINES = ['skip-sleeps', 'steady-time'];
+
 export default [
   { ignores: ['build', 'coverage', 'reports', '.stryker-tmp'] },
   js.configs.recommended,
@@ -64,11 +66,12 @@ export default [
     ignores: ['src/host/timers/node-timer.ts', 'src/host/hook/frames.ts'],
     rules: { 'no-restricted-properties': ['error', ...TIMER_FIELDS, ...FRAME_FIELDS] },
   },
-  mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling', 'skip-sleeps'),
-  mayNotImport('host', 'clock', 'jest', 'waits', 'polling', 'skip-sleeps'),
-  mayNotImport('clock', 'jest', 'waits', 'polling', 'skip-sleeps'),
-  mayNotImport('jest', 'waits', 'polling', 'skip-sleeps'),
-  mayNotImport('waits', 'polling', 'skip-sleeps'),
-  mayNotImport('skip-sleeps', 'waits', 'polling'),
-  mayNotImport('polling', 'host', 'clock', 'jest', 'waits', 'skip-sleeps'),
+  mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling', ...LINES),
+  mayNotImport('host', 'clock', 'jest', 'waits', 'polling', ...LINES),
+  mayNotImport('clock', 'jest', 'waits', 'polling', ...LINES),
+  mayNotImport('jest', 'waits', 'polling', ...LINES),
+  mayNotImport('waits', 'polling', ...LINES),
+  mayNotImport('skip-sleeps', 'waits', 'polling', 'steady-time'),
+  mayNotImport('steady-time', 'waits', 'polling'),
+  mayNotImport('polling', 'host', 'clock', 'jest', 'waits', ...LINES),
 ];

@@ -188,6 +188,22 @@ const PARTS = {
     ];
   },
 
+  quota() {
+    const clocks = {
+      'Real timers': '',
+      'skip-sleeps': SKIP_SLEEPS,
+      'steady-time': `${OURS}/steady-time`,
+    };
+    const suite = jest('quota.jest');
+    const rows = Object.entries(clocks).map(([label, library]) => [
+      label,
+      run(suite, library),
+      run(['quota.mjs', ...suite], library),
+    ]);
+    const header = ['Clock', 'On an idle machine', 'Under a quota'];
+    return [{ title: 'Failed tests, of 50', header, rows }];
+  },
+
   skips() {
     const take = (library, ...scene) => run(jest('skips.jest'), library, scene);
     const [many, few] = inTurns(

@@ -37,7 +37,7 @@ export const AREAS = {
       'src/host/timers/{alarm,heap,schedule}.ts',
       'src/host/time/process-time.ts',
     ],
-    ['skip-sleeps/{clocks,file-times,holders,programs.skipped,rules,timers}', 'host/time'],
+    ['skip-sleeps/{clocks,file-times,holders,programs.skipped,rules,steady,timers}', 'host/time'],
   ),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],

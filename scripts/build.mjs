@@ -7,6 +7,7 @@ import ts from 'typescript';
 
 const require = createRequire(import.meta.url);
 const SETUP_ENTRIES = ['setup', 'testing-library'];
+const TIME_ENTRIES = ['skip-sleeps', 'steady-time'];
 const write = (name, lines) => writeFileSync(`build/${name}`, `${lines.join('\n')}\n`);
 
 // One file for each entry keeps the import fast under Jest. They share core.js, and so one TimeoutError.
@@ -99,9 +100,8 @@ function writeMainTypes(exported) {
   ]);
 }
 
-const [core, main, polling, skipSleeps] = ['core/', '', 'polling/', 'skip-sleeps/'].map((folder) =>
-  readExports(`src/${folder}index.ts`),
-);
+const exportsOf = (folder) => readExports(`src/${folder}/index.ts`);
+const [core, main, polling] = ['core', '.', 'polling'].map(exportsOf);
 rmSync('build', { recursive: true, force: true });
 await Promise.all([
   bundle('core', 'src/core/index.ts'),
@@ -112,7 +112,9 @@ await Promise.all([
   ),
   // Loading core.js before a test has unmocked the package would get it automocked for good.
   ...SETUP_ENTRIES.map((name) => bundle(name, `src/${name}.ts`, '', [])),
-  bundle('skip-sleeps', 'src/skip-sleeps/index.ts', namesForLexer(skipSleeps), []),
+  ...TIME_ENTRIES.map((name) =>
+    bundle(name, `src/${name}/index.ts`, namesForLexer(exportsOf(name)), []),
+  ),
   // Without the __esModule mark, every loader gives polling.mjs the same default import.
   bundle(
     'polling',
@@ -134,14 +136,14 @@ writeEsm('polling', polling, false);
 for (const extension of ['d.ts', 'd.mts']) {
   write(`polling.${extension}`, ["export * from './types/polling/index.js';"]);
 }
-write('skip-sleeps.d.ts', ["export * from './types/skip-sleeps/index.js';"]);
+for (const name of TIME_ENTRIES)
+  write(`${name}.d.ts`, [`export * from './types/${name}/index.js';`]);
 for (const name of SETUP_ENTRIES) write(`${name}.d.ts`, ['export {};']);
 
 // Jest 27 and TypeScript's `node10` read no `exports`, but do read a folder's package.json.
 for (const [folder, name] of [
-  ...SETUP_ENTRIES.map((name) => [name]),
+  ...[...SETUP_ENTRIES, ...TIME_ENTRIES].map((name) => [name]),
   ['polling'],
-  ['skip-sleeps'],
   ['lib', 'index'],
 ]) {
   const target = `../build/${name ?? folder}`;

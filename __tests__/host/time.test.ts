@@ -15,6 +15,24 @@ test('the time is the real one and what has been skipped, and knows what that wa
   expect([time.leadAt(495, 4), time.leadAt(495, 5)]).toEqual([10, 30]);
 });
 
+test('at a slow pace, real time counts for a share, unless it is made up', () => {
+  let real = 100;
+  const time = new ProcessTime(() => real);
+  const onChange = (time.onChange = jest.fn());
+  time.makeUp(50);
+  time.setPace(1);
+  time.setPace(0.25);
+  real += 100;
+  const slow = time.now();
+  time.makeUp(40);
+  time.setPace(1);
+  real += 100;
+  expect([slow, time.now(), time.skipped, onChange.mock.calls.length]).toEqual([125, 255, 0, 3]);
+  expect([100, 140, 250].map((at) => time.leadAt(at))).toEqual([0, -30, -45]);
+  time.setPace(0.25);
+  expect(time.leadAt(9999)).toBe(-45);
+});
+
 test('a heap gives its items in order, whichever become obsolete', () => {
   const items = fc.array(fc.record({ key: fc.nat(50), isObsolete: fc.boolean() }), {
     maxLength: 400,

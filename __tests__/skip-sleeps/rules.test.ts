@@ -1,15 +1,17 @@
 // The parts of skip-sleeps that need no skipping to be tested.
 import { skipping } from '../../src/clock/skipping';
-import { processTime } from '../../src/host/time/process-time';
+import { processTime, ProcessTime } from '../../src/host/time/process-time';
 import type { NodeTimer } from '../../src/host/timers/node-timer';
 import type { Block, Test } from '../../src/jest/guard/circus';
+import { ClockWatching } from '../../src/skip-sleeps/clocks/clock-watching';
 import { Replacements } from '../../src/skip-sleeps/clocks/replace';
 import { Readings } from '../../src/skip-sleeps/clocks/readings';
 import { shiftWindow } from '../../src/skip-sleeps/clocks/window';
 import { LastResort } from '../../src/skip-sleeps/last-resort';
 import { Scopes } from '../../src/skip-sleeps/scopes';
 import { isRunOnRealTime } from '../../src/skip-sleeps/switch';
-import { realSleep } from '../support/helpers';
+import { realNow, realSleep, stall } from '../support/helpers';
+import { HOUR, inHours } from '../support/skipping';
 
 skipping.line = 'skip-sleeps';
 afterEach(() => jest.restoreAllMocks());
@@ -62,6 +64,21 @@ describe('a failing test', () => {
     expect(linesOf(() => {})).toHaveLength(1);
     scopes.runStep(block, () => scopes.keepRealTime());
     expect(linesOf(() => expect(scopes.isRealTime()).toBe(true))).toEqual([]);
+  });
+
+  test('is told that time was steady, unless it kept real time', () => {
+    jest.replaceProperty(skipping, 'line', 'steady-time');
+    expect([
+      linesOf(() => {}),
+      linesOf(() => (skipped += 5)),
+      linesOf(() => scopes.keepRealTime()),
+    ]).toEqual([
+      [`Hint: steady-time counted work at a twentieth of its time. ${REMEDY}`],
+      [
+        `Hint: steady-time counted work at a twentieth of its time, and skipped 5 ms in this test. ${REMEDY}`,
+      ],
+      [],
+    ]);
   });
 
   test('is told of a clock that could not be shifted', () => {
@@ -159,31 +176,50 @@ describe('a replacement', () => {
 
 describe("a window's own performance", () => {
   const replace = new Replacements();
-  const readings = new Readings(processTime);
-  beforeEach(() => void jest.spyOn(readings, 'lead').mockReturnValue(100));
+  const time = new ProcessTime(realNow);
+  const readings = new Readings(time);
   afterEach(() => replace.restore());
 
+  /** The hours that a skip of one adds to its `now`, and to a frame. */
   function shift(now: () => number, document?: object) {
     replace.set(globalThis, 'performance', { now });
     replace.set(globalThis, 'document', document);
-    replace.set(globalThis, 'requestAnimationFrame', (run: (time: number) => void) => run(7));
+    replace.set(globalThis, 'requestAnimationFrame', (run: (time: number) => void) => run(now()));
     shiftWindow(replace, readings);
-    const frame = jest.fn();
-    requestAnimationFrame(frame);
-    return [performance.now(), frame.mock.calls[0][0]];
+    const read = () => {
+      const frame = jest.fn();
+      requestAnimationFrame(frame);
+      return [performance.now(), frame.mock.calls[0][0]];
+    };
+    const before = read();
+    time.skip(HOUR);
+    // So that a frame's stamp is surely from after it.
+    stall(1);
+    return read().map((after, n) => inHours(after - before[n]));
   }
 
   test.each<[string, () => number, object | undefined, number[]]>([
-    ["is shifted with its frames, as the old jsdom's", () => 7, {}, [107, 107]],
-    ['is shifted without them where there is no DOM', () => 7, undefined, [107, 7]],
-    ["is left alone if it is built on Node's", () => (readings.now(), 7), {}, [7, 7]],
-    ['is left alone if it is a mock', jest.fn(() => 7), {}, [7, 7]],
+    ["is shifted with its frames, as the old jsdom's", () => realNow() - 500, {}, [1, 1]],
+    ['is shifted without them where there is no DOM', () => realNow(), undefined, [1, 0]],
+    ["is not shifted twice if it is built on Node's", () => readings.now(), {}, [1, 1]],
+    ['is left alone if it is a stub', () => 7, {}, [0, 0]],
+    ['is left alone if it is a mock', jest.fn(() => realNow()), {}, [0, 0]],
+    ["is shifted if it is React Native's mock", jest.fn(Date.now), undefined, [1, 1]],
   ])('%s', (_, now, document, expected) => {
     expect(shift(now, document)).toEqual(expected);
   });
+});
 
-  test("reads the shifted date if it is React Native's mock", () => {
-    jest.spyOn(readings, 'date').mockReturnValue(55.5);
-    expect(shift(jest.fn(Date.now))).toEqual([55, 7]);
+describe('at a slow pace, readings of a clock', () => {
+  test.each([
+    ['that follow each other closely count in full', 0.004, 1],
+    ['with work between them do not', 0.006, 0.05],
+  ])('%s', (_, gap, share) => {
+    let real = 0;
+    const time = new ProcessTime(() => real);
+    const watching = new ClockWatching(time, () => real);
+    time.setPace(1 / 20);
+    for (; real < 100; real += gap) watching.onReading();
+    expect([Math.round(time.now()), time.skipped]).toEqual([100 * share, 0]);
   });
 });

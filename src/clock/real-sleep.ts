@@ -35,15 +35,20 @@ export function needsOnRealClock(sleep: Sleep, wait: WaitFacts): Needs {
   };
 }
 
-/** Calls back after `ms` that no skip shortens. Like Jest's timeout, they may be extended once. */
-export function afterRealLimit(ms: number, giveUp: () => void): Cancel {
+/** At a slow pace a limit comes later than it seems, but `countRealTime` may bring it back. */
+const RECHECK_MS = 100;
+
+/** Calls back once a limit is up that no skip shortens. Like Jest's timeout, it may be extended once. */
+export function afterRealLimit(timeLeft: () => number, giveUp: () => void): Cancel {
   let isOver = false;
   const extension = skipping.onLimit?.(() => isOver);
-  let cancel = afterAtLeast(ms, () => {
-    const more = extension?.() ?? 0;
-    if (more > 0) cancel = afterAtLeast(more, giveUp);
+  let cancel = afterAtLeast(timeLeft(), check);
+  function check(): void {
+    const left = Math.min(timeLeft(), RECHECK_MS);
+    const more = left > 0 ? left : (extension?.() ?? 0);
+    if (more > 0) cancel = afterAtLeast(more, check);
     else giveUp();
-  });
+  }
   return () => {
     isOver = true;
     cancel();

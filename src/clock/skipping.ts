@@ -6,6 +6,8 @@ import type { Needs } from './advance/needs';
 /** A wait, as the skipping of sleeps sees it. */
 export interface SkippableWait {
   needs(): Needs;
+  /** Makes the real time that has passed at a slow pace count in full towards its timeout. */
+  countRealTime(): void;
 }
 
 /** Asked when a limit on real time is up. Gives the real ms that are granted on top, if any. */

@@ -49,7 +49,8 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     () => this.sleeping?.sleep.pause && this.sleeping.end(),
   );
   private readonly wallStart = now();
-  private readonly realStart = processTime.now();
+  private realStart = processTime.now();
+  private readonly skippedBefore = processTime.skipped;
   /** The reading of the real clock at which the wait would have begun, had it all been real. */
   private realOrigin = this.realStart;
   /** That of the clocks which the wait has left. */
@@ -77,6 +78,11 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
   }
 
   /** The same without the sleeps that have been skipped. */
+  private unskippedElapsed(): number {
+    return this.realElapsed() - (processTime.skipped - this.skippedBefore);
+  }
+
+  /** The time that has truly passed. */
   wallElapsed(): number {
     return now() - this.wallStart;
   }
@@ -121,7 +127,7 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
   watchDeadline(giveUp: () => void, realLimit = Infinity): Cancel {
     const hasRealLimit = realLimit < Infinity;
     const stopLimit = hasRealLimit
-      ? afterRealLimit(realLimit - this.wallElapsed(), giveUp)
+      ? afterRealLimit(() => realLimit - this.unskippedElapsed(), giveUp)
       : ignore;
     const stopSleep = this.begin(awaitingUntilDeadline(hasRealLimit), () => {
       this.cancel = turn(giveUp);
@@ -174,6 +180,14 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     const { sleeping } = this;
     const facts = this.realFacts(sleeping?.start ?? 0);
     return sleeping && !this.fake ? needsOnRealClock(sleeping.sleep, facts) : whileAwake(facts);
+  }
+
+  countRealTime(): void {
+    const uncounted = Math.floor(this.wallElapsed() - this.unskippedElapsed());
+    if (uncounted <= 0) return;
+    this.realStart -= uncounted;
+    this.realOrigin -= uncounted;
+    if (!this.fake) this.schedule();
   }
 
   close(): void {

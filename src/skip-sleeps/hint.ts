@@ -11,6 +11,7 @@ export interface Skips {
   readonly past: readonly string[];
   /** The names of the clocks that could not be shifted. */
   readonly realClocks: readonly string[];
+  readonly wasSteady: boolean;
 }
 
 /** An error of its own, as the test's may be frozen, shared with other tests, or no error at all. */
@@ -21,16 +22,19 @@ export function hintAbout(skips: Skips): Error | undefined {
   return Object.assign(new Error(line), { stack: line });
 }
 
-function describe({ inTest, earlier, past, realClocks }: Skips): string | undefined {
+function describe({ inTest, earlier, past, realClocks, wasSteady }: Skips): string | undefined {
   const amounts = [
     ...(inTest > 0 ? [`${Math.ceil(inTest)} ms in this test`] : []),
     ...(earlier > 0 ? [`${Math.ceil(earlier)} ms earlier in its file`] : []),
   ];
-  if (amounts.length === 0) {
-    const names = list(realClocks);
-    return names && `skipped nothing, as it could not shift ${names}.`;
+  if (amounts.length === 0 && realClocks.length > 0) {
+    return `skipped nothing, as it could not shift ${list(realClocks)}.`;
   }
   const lastResort = past.length > 0 ? `, as a last resort past ${list(past)}` : '';
+  const deeds = [
+    ...(wasSteady ? ['counted work at a twentieth of its time'] : []),
+    ...(amounts.length > 0 ? [`skipped ${amounts.join(' and ')}${lastResort}`] : []),
+  ];
   const remedy = `To turn that off, call keepRealTime(), or set ${REAL_TIME_VARIABLE}=1.`;
-  return `skipped ${amounts.join(' and ')}${lastResort}. ${remedy}`;
+  return deeds.length > 0 ? `${deeds.join(', and ')}. ${remedy}` : undefined;
 }

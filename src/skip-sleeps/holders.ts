@@ -1,7 +1,7 @@
 // What keeps time real: whatever a skip would leave behind, for as long as it is there.
 import { ProcessReading } from '../clock/process/reading';
 import { activity } from '../host/pending/activity';
-import { PATIENCE_TO_SKIP } from '../host/pending/status';
+import { LEAST_PATIENCE_MS, PATIENCE_TO_SKIP, statusOf } from '../host/pending/status';
 import { hasOwnClock, type Work } from '../host/pending/work';
 import type { FileWrites } from './clocks/file-writes';
 import { listeningTime } from './listening';
@@ -12,6 +12,13 @@ export class Holders {
     /** The names of the clocks that could not be shifted. */
     private readonly realClocks: readonly string[],
   ) {}
+
+  /** Whether something is there that goes by the real time, and so must not see it run slowly. */
+  hasOtherClock(): boolean {
+    const work = activity.readUntimed();
+    const names = [...this.realClocks, ...activity.otherClocks(), ...connectionsAmong(work)];
+    return names.length > 0 || work.some(isAwaitedElsewhere);
+  }
 
   /** Their names. `hasJustRun` says whether a callback of the program's ran in the latest turn. */
   find(work: readonly Work[], hasJustRun: boolean): string[] {
@@ -34,4 +41,10 @@ export class Holders {
 function connectionsAmong(work: readonly Work[]): string[] {
   if (listeningTime() === 0) return [];
   return work.filter(hasOwnClock).map(({ name }) => name);
+}
+
+/** An addon's request that has long been silent may be a listener, which is there for good. */
+function isAwaitedElsewhere(work: Work): boolean {
+  if (statusOf(work, PATIENCE_TO_SKIP) !== 'pending') return false;
+  return hasOwnClock(work) || (work.kind === 'guessed' && work.silentFor >= LEAST_PATIENCE_MS);
 }

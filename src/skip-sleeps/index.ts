@@ -1,19 +1,17 @@
-import { shared } from '../host/shared';
-import { install } from './install';
+import { installLine } from './install';
 
-const scopes = shared('skipSleeps', install);
+const line = installLine('skip-sleeps');
 
 /**
- * Keeps sleeps from being skipped: in the file, the `describe` or the test in which it is called.
+ * Keeps time real: in the file, the `describe` or the test in which it is called.
  *
  * @example
- * test('the key expires', async () => {
+ * test('the token is valid for the server', async () => {
  *   keepRealTime();
- *   await redis.set('key', 'value', 'PX', 200);
- *   await sleep(300);
- *   expect(await redis.get('key')).toBeNull();
+ *   const token = sign({ issuedAt: Date.now() });
+ *   expect(await server.verify(token)).toBe(true);
  * });
  */
 export function keepRealTime(): void {
-  scopes.keepRealTime();
+  line.keepRealTime();
 }

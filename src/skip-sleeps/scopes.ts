@@ -1,4 +1,6 @@
 // The tests and blocks under way: which of them keep real time, and what a failing one is told.
+import { skipping } from '../clock/skipping';
+import { isModuleRegistryEmpty } from '../host/modules';
 import { activity } from '../host/pending/activity';
 import { processTime } from '../host/time/process-time';
 import { blockBeingDefined, type Listener, type Owner } from '../jest/guard/circus';
@@ -26,8 +28,9 @@ export class Scopes implements Listener {
     return this.current().some((owner) => this.keepsRealTime(owner));
   }
 
-  hasStarted(): boolean {
-    return !!this.latest;
+  /** Nothing else tells that a file has failed to load, and its timers would be skipped for ever. */
+  mayHaveEnded(): boolean {
+    return !this.latest && isModuleRegistryEmpty();
   }
 
   onSkip(past: readonly string[]): void {
@@ -51,6 +54,7 @@ export class Scopes implements Listener {
       earlier: this.keepsRealTime(owner) ? 0 : earlier,
       past: [...this.skippedPast],
       realClocks: this.realClocks,
+      wasSteady: skipping.line === 'steady-time' && !this.keepsRealTime(owner),
     });
     if (errors.length > 0 && hint) errors.push(hint);
     this.tests.delete(owner);

@@ -1,16 +1,17 @@
 // Waits until the process is quiet, skips to the next timer, and starts over.
 import { findInstalledTimers } from '../clock/adapters/installed';
-import { decide } from '../clock/advance/decide';
+import { decide, type Action } from '../clock/advance/decide';
 import { whenQuiet, type QuietRule } from '../clock/process/when-quiet';
 import { skipping } from '../clock/skipping';
 import { ignore, type Cancel } from '../core';
-import { isModuleRegistryEmpty } from '../host/modules';
 import { activity } from '../host/pending/activity';
 import { after, now, soon } from '../host/real-timers';
+import { processTime } from '../host/time/process-time';
 import { schedule } from '../host/timers/schedule';
 import type { Holders } from './holders';
 import type { LastResort } from './last-resort';
 import { hasLongBeenSilent, patience } from './listening';
+import type { Pace } from './pace';
 import type { Scopes } from './scopes';
 
 /** One look at a busy process lasts this many real ms. */
@@ -21,12 +22,13 @@ const PAUSE_SHARE = 0.05;
 const LONGEST_PAUSE_MS = 20;
 
 export class Skipper {
-  /** False while there is no timer and no wait. */
+  /** False while there is nothing to look after. */
   private isAwake = false;
   private lastSkipAt = now();
   private lastLookAt = now();
   /** The real ms of the latest pause, until they have been charged to the chains that ran on. */
   private unchargedMs = 0;
+  private pauseMs = 0;
   private cancel: Cancel = ignore;
 
   /** Enough for the last resort. Any other skip also needs that nothing keeps time real. */
@@ -47,6 +49,7 @@ export class Skipper {
     private readonly scopes: Scopes,
     private readonly holders: Holders,
     private readonly lastResort: LastResort,
+    private readonly pace: Pace,
   ) {}
 
   /** Says that there may be something new to skip. Also runs in the hook. */
@@ -63,17 +66,25 @@ export class Skipper {
 
   private pause(): void {
     this.isAwake = this.isNeeded();
-    if (!this.isAwake) return;
-    const ms = Math.min((now() - this.lastSkipAt) * PAUSE_SHARE, LONGEST_PAUSE_MS);
-    this.unchargedMs = ms;
-    this.cancel = after(ms, () => this.look());
+    if (!this.isAwake) return this.pace.update();
+    this.pauseMs = Math.min((now() - this.lastSkipAt) * PAUSE_SHARE, LONGEST_PAUSE_MS);
+    this.unchargedMs = this.pauseMs;
+    this.cancel = after(this.pauseMs, () => {
+      this.pace.update();
+      this.look();
+    });
   }
 
   private look(): void {
-    if (!this.isNeeded() || this.isOff()) return this.decline();
+    if (!hasTarget() || this.scopes.mayHaveEnded() || this.isOff()) return this.decline();
     this.cancel = whenQuiet(this.rule, (busy, { hasCallbackRun }) => {
-      const ms = busy || this.isOff() ? 0 : distance();
-      if (ms === 0) return this.decline();
+      if (busy || this.isOff()) return this.decline();
+      const action = nextAction();
+      const ms = action.kind === 'jump' ? Math.min(action.atMost, schedule.nextDueIn()) : 0;
+      // The time in which a wait listens is no work, and passes as it would on real timers.
+      if (action.kind === 'followRealTime')
+        processTime.makeUp(Math.min(this.pauseMs, schedule.nextDueIn()));
+      if (ms === 0 || ms === Infinity) return this.decline();
       const holders = this.holders.find(activity.readUntimed(), hasCallbackRun);
       if (holders.length > 0 && !this.lastResort.isOn()) return this.withhold();
       this.skip(ms, holders);
@@ -95,15 +106,16 @@ export class Skipper {
   private skip(ms: number, past: readonly string[]): void {
     this.lastSkipAt = now();
     this.lastLookAt = this.lastSkipAt;
+    this.pauseMs = 0;
     this.scopes.onSkip(past);
     schedule.skip(ms);
+    this.pace.update();
     this.look();
   }
 
-  /** Nothing else tells that a file has failed to load, and its timers would be skipped for ever. */
+  /** A steady pace must be looked after all the time. */
   private isNeeded(): boolean {
-    if (!this.scopes.hasStarted() && isModuleRegistryEmpty()) return false;
-    return skipping.waits.size > 0 || schedule.nextTargetIn() < Infinity;
+    return !this.scopes.mayHaveEnded() && (this.pace.isOn() || hasTarget());
   }
 
   private isOff(): boolean {
@@ -111,9 +123,19 @@ export class Skipper {
   }
 }
 
-/** The ms that may be skipped, now that the process is quiet. */
-function distance(): number {
-  const action = decide({
+function hasTarget(): boolean {
+  return skipping.waits.size > 0 || schedule.nextTargetIn() < Infinity || isSlowZeroMsNext();
+}
+
+/** No wait holds a 0 ms timer back, so none may make it take twenty real ms. */
+function isSlowZeroMsNext(): boolean {
+  return processTime.pace < 1 && schedule.isNextOfZeroMs();
+}
+
+/** What the waits allow, now that the process is quiet. */
+function nextAction(): Action {
+  if (isSlowZeroMsNext()) return { kind: 'jump', atMost: 1 };
+  return decide({
     process: 'idle',
     silentFor: Infinity,
     fakeTimerIn: schedule.nextTargetIn(),
@@ -124,6 +146,4 @@ function distance(): number {
     hasTriedBeforeJump: true,
     waits: [...skipping.waits].map((wait) => wait.needs()),
   });
-  const ms = action.kind === 'jump' ? Math.min(action.atMost, schedule.nextDueIn()) : 0;
-  return ms === Infinity ? 0 : ms;
 }

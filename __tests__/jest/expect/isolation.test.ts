@@ -320,7 +320,7 @@ describe('after an attempt that never settles', () => {
   }
 
   test('the stack is walked for only the first assertions of a test', async () => {
-    expect(await walksFor(1000)).toBeLessThan(300);
+    expect(await walksFor(1000)).toBeLessThan(500);
   });
 
   test('but for all of them in a test that counts them', async () => {

@@ -52,7 +52,7 @@ export function whenIdle(
   const rule: QuietRule = {
     busyFrom: 'pending',
     read: () => activity.read(),
-    patience: () => patienceToBeIdle(clock.realElapsed(), maxSilence),
+    patience: () => patienceToBeIdle(clock.wallElapsed(), maxSilence),
     hasFakeWork,
     givesUp,
   };

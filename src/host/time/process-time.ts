@@ -7,38 +7,68 @@ interface Stretch {
   readonly realStart: number;
   /** How far the time was then ahead of the real one. */
   readonly lead: number;
+  /** The ms that pass in a real one. */
+  readonly pace: number;
+}
+
+function leadIn({ realStart, lead, pace }: Stretch, realTime: number): number {
+  return lead + (pace - 1) * (realTime - realStart);
 }
 
 /** In ms, from the origin of `performance.now()`. It is the real time until it is changed here. */
 export class ProcessTime {
-  private current: Stretch = { realStart: -Infinity, lead: 0 };
+  /** Is told of each change. That may be in the hook. */
+  onChange?: () => void;
+  private current: Stretch = { realStart: 0, lead: 0, pace: 1 };
   private readonly stretches = [this.current];
+  private skippedInAll = 0;
 
   constructor(private readonly realNow: () => number) {}
 
-  /** All that has been skipped. */
   get skipped(): number {
-    return this.current.lead;
+    return this.skippedInAll;
+  }
+
+  get pace(): number {
+    return this.current.pace;
   }
 
   now(): number {
-    return this.realNow() + this.current.lead;
+    const realTime = this.realNow();
+    return realTime + leadIn(this.current, realTime);
   }
 
-  /** How far the time is ahead of the real one. */
+  /** How far the time is ahead of the real one. After a slow pace, that may be negative. */
   lead(): number {
-    return this.current.lead;
+    return leadIn(this.current, this.realNow());
   }
 
   /** The same at an earlier moment, for a stamp from a real clock that may be up to `lag` ms behind. */
   leadAt(realTime: number, lag = 0): number {
-    return this.stretchAt(realTime + lag).lead;
+    const past = Math.min(realTime, this.realNow());
+    return leadIn(this.stretchAt(past + lag), past);
   }
 
   skip(ms: number): void {
     if (ms <= 0) return;
-    this.current = { realStart: this.realNow(), lead: this.current.lead + ms };
-    this.stretches.push(this.current);
+    this.skippedInAll += ms;
+    this.begin(ms, this.pace);
+  }
+
+  /** Counts in full some real ms that have passed at a slow pace. That is no skip. */
+  makeUp(realMs: number): void {
+    if (this.pace < 1) this.begin(realMs * (1 - this.pace), this.pace);
+  }
+
+  setPace(pace: number): void {
+    if (pace !== this.pace) this.begin(0, pace);
+  }
+
+  private begin(jump: number, pace: number): void {
+    const realStart = this.realNow();
+    this.current = { realStart, lead: leadIn(this.current, realStart) + jump, pace };
+    this.stretches[this.stretches.length] = this.current;
+    this.onChange?.();
   }
 
   private stretchAt(realTime: number): Stretch {

@@ -1,9 +1,10 @@
 // The test runner's own timers, among which is the timeout of each test that is under way.
-import { OwnSet, OwnWeakRef } from '../hook/realm';
+import { OwnMap, OwnSet, OwnWeakRef } from '../hook/realm';
 import { shared } from '../shared';
 import { delayOf, hasEnded, restart, type NodeTimer } from './node-timer';
 
-const timers = shared('runnerTimers', () => new OwnSet<WeakRef<NodeTimer>>());
+/** Says of each whether it is Jest's timeout for a test or a hook. */
+const timers = shared('timersOfRunner', () => new OwnMap<WeakRef<NodeTimer>, boolean>());
 
 /** Each is told, in the hook, of the timeout that Jest sets for a test or a hook. */
 export const testTimeoutListeners: Set<(timer: NodeTimer) => void> = shared(
@@ -13,21 +14,28 @@ export const testTimeoutListeners: Set<(timer: NodeTimer) => void> = shared(
 
 /** Runs in the hook. */
 export function noteRunnerTimer(timer: NodeTimer, isTestTimeout: boolean): void {
-  timers.forEach((held) => {
+  timers.forEach((_, held) => {
     const older = held.deref();
     if (!older || hasEnded(older)) timers.delete(held);
   });
-  timers.add(new OwnWeakRef(timer));
+  timers.set(new OwnWeakRef(timer), isTestTimeout);
   if (isTestTimeout) testTimeoutListeners.forEach((listener) => listener(timer));
 }
 
 export function isRunnerTimer(timer: NodeTimer): boolean {
-  return [...timers].some((held) => held.deref() === timer);
+  return [...timers.keys()].some((held) => held.deref() === timer);
+}
+
+export function runningTestTimeouts(): NodeTimer[] {
+  return [...timers].flatMap(([held, isTestTimeout]) => {
+    const timer = held.deref();
+    return isTestTimeout && timer && !hasEnded(timer) ? timer : [];
+  });
 }
 
 /** Gives the running tests their whole timeout anew, if that is longer than `ms`. */
 export function restartTestTimeouts(ms = 0): void {
-  for (const held of timers) {
+  for (const held of timers.keys()) {
     const timer = held.deref();
     if (timer && !hasEnded(timer) && delayOf(timer) > ms) restart(timer);
   }

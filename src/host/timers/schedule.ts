@@ -47,8 +47,9 @@ class Schedule {
   private readonly others = new Heap(byDueTime, this.isObsolete);
   private count = 0;
   private readonly alarm = new Alarm(() => this.onAlarm());
-  /** The due time for which the alarm is set. */
-  private alarmAt = Infinity;
+  /** The due time for which the alarm is set. Unset if the time has changed since. */
+  private alarmAt?: number;
+  private isUpdateQueued = false;
   /** Set until the timers that were released have run. */
   private hasReleased = false;
 
@@ -58,6 +59,7 @@ class Schedule {
     this.isOn = true;
     for (const timer of pending()) this.note(timer, {});
     const stopFollowing = followRestarts(sampleTimer(), (timer) => this.onRestart(timer));
+    processTime.onChange = () => this.onTimeChange();
     onTestFileEnd(() => this.stop(stopFollowing));
   }
 
@@ -110,8 +112,19 @@ class Schedule {
     this.setAlarm();
   }
 
+  private onTimeChange(): void {
+    this.alarmAt = undefined;
+    this.queueUpdate();
+  }
+
+  private queueUpdate(): void {
+    if (this.isUpdateQueued) return;
+    this.isUpdateQueued = true;
+    nextTick(() => this.update());
+  }
+
   private note(timer: NodeTimer, start: Start): void {
-    if (this.started.size === 0) nextTick(() => this.parkStarted());
+    this.queueUpdate();
     this.parked.delete(timer);
     this.started.delete(timer);
     this.started.set(timer, start);
@@ -123,13 +136,14 @@ class Schedule {
       this.add(timer);
   }
 
-  private parkStarted(): void {
+  private update(): void {
+    this.isUpdateQueued = false;
     if (!this.isOn) return;
     this.started.forEach((start, timer) => hasEnded(timer) || this.park(timer, start));
     this.started.clear();
-    if ((this.first()?.dueAt ?? Infinity) >= this.alarmAt) return;
-    this.releaseDue(false);
-    this.setAlarm();
+    const isAlarmInTime =
+      this.alarmAt !== undefined && this.alarmAt <= (this.first()?.dueAt ?? Infinity);
+    if (!isAlarmInTime) this.releaseAndSetAlarm(false);
   }
 
   private park(timer: NodeTimer, { at, isOwn }: Start): void {
@@ -146,14 +160,20 @@ class Schedule {
     // Node runs what is due in one pass, but leaves a timer that was set meanwhile for the next.
     const isStartOfPass = !this.hasReleased;
     this.hasReleased = false;
-    this.releaseDue(isStartOfPass);
+    this.releaseAndSetAlarm(isStartOfPass);
+  }
+
+  private releaseAndSetAlarm(intoThisPass: boolean): void {
+    const lastDueAt = this.releaseDue(intoThisPass);
+    if (processTime.pace < 1) processTime.skip(lastDueAt - processTime.now());
     this.setAlarm();
   }
 
-  /** As Node does, it counts in whole ms. Gives the due time of the last that it has released. */
+  /** As in Node, those of one whole ms run together. Gives the due time of the last that it releases. */
   private releaseDue(intoThisPass: boolean): number {
     this.alarm.clear();
-    const limit = Math.floor(processTime.now()) + 1;
+    const time = processTime.now();
+    const limit = time >= ringsAt(this.first()) ? Math.floor(time) + 1 : -Infinity;
     let lastDueAt = -Infinity;
     for (let next = this.first(); next && next.dueAt < limit; next = this.first()) {
       this.parked.delete(next.timer);
@@ -165,10 +185,11 @@ class Schedule {
   }
 
   private setAlarm(): void {
-    this.alarmAt = this.hasReleased ? -Infinity : (this.first()?.dueAt ?? Infinity);
-    if (this.alarmAt === Infinity) return;
-    const ms = Math.ceil(Math.floor(this.alarmAt) - processTime.now());
-    this.alarm.set(this.hasReleased ? 0 : Math.max(1, ms));
+    const next = this.first();
+    this.alarmAt = this.hasReleased ? -Infinity : (next?.dueAt ?? Infinity);
+    if (this.hasReleased) return this.alarm.set(0);
+    const realMs = (ringsAt(next) - processTime.now()) / processTime.pace;
+    if (next) this.alarm.set(Math.max(1, Math.ceil(realMs)));
   }
 
   private first(): Entry | undefined {
@@ -187,6 +208,12 @@ class Schedule {
     }
     stopFollowing();
   }
+}
+
+/** Node counts in whole ms. At a slow pace, that would take up to twenty real ones off a timer. */
+function ringsAt(entry: Entry | undefined): number {
+  const dueAt = entry?.dueAt ?? Infinity;
+  return processTime.pace < 1 ? dueAt : Math.floor(dueAt);
 }
 
 function timeUntil(entry: Entry | undefined): number {

@@ -1,5 +1,6 @@
 // The one place that reaches Node's native bindings, through which each form of `fs` call goes.
 import { nodeGlobal } from '../../host/modules';
+import type { Replacements } from './replace';
 
 interface Internals {
   binding(name: string): object;
@@ -22,4 +23,18 @@ export function binding(name: 'fs' | 'process_wrap' | 'spawn_sync'): object {
 /** That of one of a binding's classes, if this version of Node has it. */
 export function prototypeIn(owner: object, name: string): object | undefined {
   return (Reflect.get(owner, name) as { prototype: object } | undefined)?.prototype;
+}
+
+export function followSyncChildren(
+  replace: Replacements,
+  around: (run: () => unknown) => unknown,
+): void {
+  const owner = binding('spawn_sync');
+  replace.wrap(
+    owner,
+    'spawn',
+    (spawn) =>
+      (...args) =>
+        around(() => spawn.apply(owner, args)),
+  );
 }

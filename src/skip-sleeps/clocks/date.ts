@@ -65,7 +65,7 @@ function nativeClassBehind(GivenDate: DateConstructor): DateConstructor {
   return prototype.constructor as DateConstructor;
 }
 
-function isRunning(clock: Read): boolean {
+export function isRunning(clock: Read): boolean {
   const first = clock();
   // Long enough for a clock of whole ms to have ticked.
   for (const end = now() + 2; now() < end;);

@@ -1,5 +1,6 @@
 // Makes each clock that the program can read go by the process's time.
 import type { Cancel } from '../../core';
+import { followSyncChildren } from './bindings';
 import { shiftIntl, shiftTemporal } from './calendar';
 import { shiftDate, shiftDateOutside } from './date';
 import { shiftFileTimes } from './file-times';
@@ -17,7 +18,12 @@ export interface ShiftedClocks {
   readonly restore: Cancel;
 }
 
-export function shiftClocks(readings: Readings, writes: FileWrites): ShiftedClocks {
+/** `aroundSyncChild` runs each child that blocks the process, of which no hook hears. */
+export function shiftClocks(
+  readings: Readings,
+  writes: FileWrites,
+  aroundSyncChild: (run: () => unknown) => unknown,
+): ShiftedClocks {
   const clocks: [name: string, shift: Shift][] = [
     ['Date', shiftDate],
     ["the DOM's Date", shiftDateOutside],
@@ -31,6 +37,7 @@ export function shiftClocks(readings: Readings, writes: FileWrites): ShiftedCloc
     ['process.uptime', shiftUptime],
     ['the times of files', shiftFileTimes],
     ['the times of files', (replace) => writes.follow(replace)],
+    ['the time of a child', (replace) => followSyncChildren(replace, aroundSyncChild)],
   ];
   const replacements = new Replacements();
   const leftBehind = clocks.flatMap(([name, shift]) => {

@@ -53,7 +53,10 @@ export function shiftEvents(replace: Replacements, readings: Readings): void {
 
 export function shiftHrtime(replace: Replacements, readings: Readings): void {
   const real = unfaked(process, 'hrtime');
-  const bigint = (): bigint => real.bigint() + BigInt(Math.round(readings.lead() * NS_PER_MS));
+  // Counted from here, as a number can't hold all the nanoseconds of a machine's uptime.
+  const origin = real.bigint();
+  const { read } = readings.follow(() => Number(real.bigint() - origin) / NS_PER_MS);
+  const bigint = (): bigint => origin + BigInt(Math.ceil(read() * NS_PER_MS));
   const hrtime = (since?: [number, number]): [number, number] => {
     // Node checks the argument.
     real(since);
@@ -65,7 +68,10 @@ export function shiftHrtime(replace: Replacements, readings: Readings): void {
 }
 
 export function shiftUptime(replace: Replacements, readings: Readings): void {
-  const shifted = (uptime: AnyFunction) => () => Number(uptime()) + readings.lead() / 1000;
+  const shifted = (uptime: AnyFunction): AnyFunction => {
+    const { read } = readings.follow(() => Number(uptime()) * 1000);
+    return () => read() / 1000;
+  };
   replace.wrap(process, 'uptime', shifted);
   replace.wrap(builtin('os'), 'uptime', shifted);
 }

@@ -2,6 +2,7 @@
 import { nodeGlobal } from '../../host/modules';
 import { now } from '../../host/real-timers';
 import type { ProcessTime } from '../../host/time/process-time';
+import { ClockWatching } from './clock-watching';
 
 export class Readings {
   /** While it is set, dates are the real ones. No other clock follows, as those never go back. */
@@ -9,12 +10,29 @@ export class Readings {
   /** The real date at which `performance.now()` was 0. Unlike `Date.now()`, it has a fraction. */
   private readonly origin = findOrigin();
   private count = 0;
+  private readonly watching: ClockWatching;
 
-  constructor(private readonly time: ProcessTime) {}
+  constructor(private readonly time: ProcessTime) {
+    this.watching = new ClockWatching(time);
+  }
 
   now(): number {
     this.count++;
+    this.watching.onReading();
     return this.time.now();
+  }
+
+  /**
+   * Makes a shifted form of a monotonic clock in ms. Adding `lead` to it would not do: at a slow pace,
+   * a stall between the two readings would set it back.
+   */
+  follow(clock: () => number): { read: () => number; shift: (stamp: number) => number } {
+    // The highest of a few, as a stall after the first reading lowers a sample.
+    const offset = Math.max(...[0, 1, 2].map(() => clock() - now()));
+    return {
+      read: () => offset + this.now(),
+      shift: (stamp) => stamp + this.leadAt(stamp - offset),
+    };
   }
 
   /** How far `now` is ahead of the real time. */

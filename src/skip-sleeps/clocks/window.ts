@@ -1,6 +1,6 @@
 // A `performance` that is not Node's.
 import { unfaked } from '../../host/real-timers';
-import { isNative } from './date';
+import { isNative, isRunning } from './date';
 import type { Readings } from './readings';
 import type { Replacements } from './replace';
 
@@ -16,13 +16,15 @@ export function shiftWindow(replace: Replacements, readings: Readings): void {
   if (mock.getMockImplementation) return shiftMock(mock, readings);
   // From version 20, jsdom reads Node's.
   if (readings.isBehind(() => performance.now())) return;
+  // A stub that stands still stays as it is.
+  if (!isRunning(() => performance.now())) return;
 
-  const real = performance.now.bind(performance);
-  replace.set(performance, 'now', () => real() + readings.lead());
+  const { read, shift } = readings.follow(performance.now.bind(performance));
+  replace.set(performance, 'now', read);
   if (!globalThis.document || !globalThis.requestAnimationFrame) return;
   const request = unfaked(globalThis, 'requestAnimationFrame');
   replace.set(globalThis, 'requestAnimationFrame', (callback: FrameRequestCallback) =>
-    request((time) => callback(time + readings.lead())),
+    request((time) => callback(shift(time))),
   );
 }
 

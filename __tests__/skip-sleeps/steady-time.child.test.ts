@@ -1,0 +1,69 @@
+import { fixtures, JESTS, project } from '../support/project';
+
+const [SKIP, STEADY] = ['jest-wait-for/skip-sleeps', 'jest-wait-for/steady-time'];
+const suiteOf = (...names: string[]) =>
+  fixtures('skip-sleeps/sleep.js', ...names.map((name) => `skip-sleeps/${name}.test.js`));
+
+describe.each(JESTS)('Jest $version', ({ home }) => {
+  test.each([
+    ['node', [STEADY, SKIP], [], 6 + 25],
+    ['jsdom', [SKIP, STEADY], ['steady-react'], 7 + 25],
+  ])('in %s, with %j, wrong tests fail and no other', (testEnvironment, lines, more, passing) => {
+    const files = suiteOf('steady', 'timers', 'own-clock', ...more);
+    const config = { testEnvironment, setupFilesAfterEnv: lines, testTimeout: 40_000 };
+    const { failed, passed, output } = project(files, config).jest(home, ['-i']);
+    const hint = expect.stringMatching(
+      /^Hint: steady-time counted work at a twentieth of its time/,
+    );
+    const having = (text: string) => expect.stringContaining(text);
+    expect(failed).toEqual({
+      'FAILS a timer that comes too soon': [having('Received number of calls: 1'), hint],
+      'FAILS a timer that comes too late': [having('Received number of calls:    0'), hint],
+      'FAILS slow code, under keepRealTime': [having('toBeLessThan')],
+      "FAILS work that outlasts Jest's timeout": [having('Exceeded timeout of 200 ms'), hint],
+      'FAILS a wait in a process that never rests': [having('Received: "busy"'), hint],
+      ...(more.length > 0 && {
+        'FAILS findBy for what never comes': [having('Unable to find an element'), hint],
+      }),
+    });
+    expect(passed).toHaveLength(passing);
+    expect(output).not.toMatch(/did not exit|torn down/);
+  });
+});
+
+describe.each(JESTS.filter(({ version }) => version === 30))('Jest $version', ({ home }) => {
+  const stalls = `test('counts a stall in full', () => {
+    const start = Date.now();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+    expect(Date.now() - start).toBeGreaterThanOrEqual(99);
+  });`;
+
+  test.each([
+    ['skip-sleeps alone', SKIP, {}],
+    ['JEST_WAIT_FOR_REAL_TIME', STEADY, { JEST_WAIT_FOR_REAL_TIME: '1' }],
+  ])('with %s, time is not steady', (_, line, env) => {
+    const suite = project({ 'a.test.js': stalls }, { setupFilesAfterEnv: [line] });
+    expect(suite.jest(home, [], env).passed).toEqual(['counts a stall in full']);
+  });
+
+  test('a file that fails to load leaves real time to the next, and lets Jest exit', () => {
+    const source = `const real = require('vm').runInThisContext('globalThis');
+      if (!real.isBroken) {
+        real.isBroken = true;
+        require('${STEADY}');
+        throw new Error('broken');
+      }
+      ${stalls}
+      test('sleeps', () => require('timers/promises').setTimeout(300), 4000);`;
+    const { passed, output } = project({ 'a.test.js': source, 'b.test.js': source }).jest(home, [
+      '-i',
+    ]);
+    expect(passed).toEqual(['counts a stall in full', 'sleeps']);
+    expect(output).not.toMatch(/did not exit|torn down|Warning/);
+  });
+
+  test('in setupFiles, it says where it belongs', () => {
+    const { output } = project({ 'a.test.js': stalls }, { setupFiles: [STEADY] }).jest(home);
+    expect(output).toContain("jest-wait-for/steady-time needs Jest's default runner");
+  });
+});
