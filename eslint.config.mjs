@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** Imports point one way: waits and skip-sleeps, jest, clock, host, core; and polling to core. */
+/** Imports point one way: the entries, jest, clock, host, core; and polling to core. */
 const mayNotImport = (folder, ...others) => ({
   files: [`src/${folder}/**`],
   rules: {
@@ -28,7 +28,7 @@ const TIMER_FIELDS = privateFields(
 );
 const FRAME_FIELDS = privateFields(['getFileName', 'getFunctionName'], 'host/hook/frames.ts');
 
-const LINES = ['skip-sleeps', 'steady-time'];
+const ENTRIES = ['skip-sleeps', 'steady-time', 'reporter'];
 
 export default [
   { ignores: ['build', 'coverage', 'reports', '.stryker-tmp'] },
@@ -66,12 +66,13 @@ export default [
     ignores: ['src/host/timers/node-timer.ts', 'src/host/hook/frames.ts'],
     rules: { 'no-restricted-properties': ['error', ...TIMER_FIELDS, ...FRAME_FIELDS] },
   },
-  mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling', ...LINES),
-  mayNotImport('host', 'clock', 'jest', 'waits', 'polling', ...LINES),
-  mayNotImport('clock', 'jest', 'waits', 'polling', ...LINES),
-  mayNotImport('jest', 'waits', 'polling', ...LINES),
-  mayNotImport('waits', 'polling', ...LINES),
+  mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling', ...ENTRIES),
+  mayNotImport('host', 'clock', 'jest', 'waits', 'polling', ...ENTRIES),
+  mayNotImport('clock', 'jest', 'waits', 'polling', ...ENTRIES),
+  mayNotImport('jest', 'waits', 'polling', ...ENTRIES),
+  mayNotImport('waits', 'polling', ...ENTRIES),
   mayNotImport('skip-sleeps', 'waits', 'polling', 'steady-time'),
   mayNotImport('steady-time', 'waits', 'polling'),
-  mayNotImport('polling', 'host', 'clock', 'jest', 'waits', ...LINES),
+  mayNotImport('reporter', 'waits', 'polling', 'skip-sleeps', 'steady-time'),
+  mayNotImport('polling', 'host', 'clock', 'jest', 'waits', ...ENTRIES),
 ];

@@ -12,7 +12,10 @@ const server = createServer((request, response) => {
 const urlFor = (seconds) => `http://127.0.0.1:${server.address().port}/${seconds}`;
 
 beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
-afterAll(() => server.close().closeAllConnections());
+afterAll(() => {
+  server.close().closeAllConnections();
+  return once(server, 'close');
+});
 
 test('a reply after 20 seconds is used', async () => {
   expect(await forecast(urlFor(20), 'rainy')).toBe('sunny');

@@ -30,14 +30,19 @@ export const AREAS = {
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
   ),
   clock: inProcess(['src/clock/**'], ['clock/{adapters,decide,needs,simulated}']),
-  host: inProcess(['src/host/**'], ['host/*', 'waits/wait-for-idle', 'jest/expect/isolation']),
-  'skip-sleeps': inProcess(
+  host: inProcess(
+    ['src/host/**'],
     [
-      'src/skip-sleeps/**',
-      'src/host/timers/{alarm,heap,schedule}.ts',
-      'src/host/time/process-time.ts',
+      'host/*',
+      'clock/all-timers',
+      'skip-sleeps/{programs.skipped,steady,timers}',
+      'waits/wait-for-idle',
+      'jest/expect/isolation',
     ],
-    ['skip-sleeps/{clocks,file-times,holders,programs.skipped,rules,steady,timers}', 'host/time'],
+  ),
+  'skip-sleeps': inProcess(
+    ['src/skip-sleeps/**'],
+    ['skip-sleeps/{clocks,file-times,holders,programs.skipped,rules,steady,timers}'],
   ),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],

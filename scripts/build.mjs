@@ -115,6 +115,8 @@ await Promise.all([
   ...TIME_ENTRIES.map((name) =>
     bundle(name, `src/${name}/index.ts`, namesForLexer(exportsOf(name)), []),
   ),
+  // Jest 27 takes what `require` gives for the class.
+  bundle('reporter', 'src/reporter/index.ts', 'module.exports = module.exports.default;'),
   // Without the __esModule mark, every loader gives polling.mjs the same default import.
   bundle(
     'polling',
@@ -138,12 +140,14 @@ for (const extension of ['d.ts', 'd.mts']) {
 }
 for (const name of TIME_ENTRIES)
   write(`${name}.d.ts`, [`export * from './types/${name}/index.js';`]);
+write('reporter.d.ts', ["import Reporter from './types/reporter/index.js';", 'export = Reporter;']);
 for (const name of SETUP_ENTRIES) write(`${name}.d.ts`, ['export {};']);
 
 // Jest 27 and TypeScript's `node10` read no `exports`, but do read a folder's package.json.
 for (const [folder, name] of [
   ...[...SETUP_ENTRIES, ...TIME_ENTRIES].map((name) => [name]),
   ['polling'],
+  ['reporter'],
   ['lib', 'index'],
 ]) {
   const target = `../build/${name ?? folder}`;

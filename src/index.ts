@@ -1,3 +1,7 @@
+import { collectIfAsked } from './reporter/collector';
+
+collectIfAsked();
+
 export { TimeoutError, WAIT_FOREVER, backoff } from './core';
 export type {
   AttemptContext,

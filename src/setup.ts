@@ -1,3 +1,5 @@
 import { installGuard } from './jest/guard/guard';
+import { collectIfAsked } from './reporter/collector';
 
 installGuard();
+collectIfAsked();

@@ -154,7 +154,11 @@ afterAll(() => rmSync(folder, { recursive: true }));
 let runs = 0;
 
 /** Runs it on the ambient timers. `counts` is asked at each timer, with the time of its firing. */
-export async function run(program: Program, unit: number, counts = (_time: number) => true) {
+export async function run(
+  program: Program,
+  unit: number,
+  counts: (time: number) => boolean = () => true,
+) {
   const file = join(folder, String(runs++));
   const starts = CLOCKS.map((read) => read());
   const inUnits = (ms: number) => Math.round(ms / unit) + 0;

@@ -64,6 +64,16 @@ describe('time is steady', () => {
     expect(order).toEqual(['two steps', 'one']);
   });
 
+  test('nor parts two timers that a fast machine would run together', async () => {
+    const order: string[] = [];
+    setTimeout(() => setImmediate(() => order.push('after the first')), 500);
+    block(60);
+    const start = performance.now();
+    await nap(500);
+    order.push('second');
+    expect([order, performance.now() - start >= 500]).toEqual([['second'], true]);
+  });
+
   test('and does not use up a wait', async () => {
     let attempts = 0;
     await waitFor(() => (block(110), ++attempts === 4), { timeout: 200, interval: 1 });

@@ -76,7 +76,7 @@ export function project(
       },
     });
     if (stderr.includes('FAULT IN THE HOOK')) throw new Error(stderr);
-    return { status, output: stdout + stderr };
+    return { status, stdout, stderr, output: stdout + stderr };
   }
 
   function runJest(home: string, args: string[] = [], env: object = {}, changes = {}) {
@@ -88,7 +88,8 @@ export function project(
     write('package.json', JSON.stringify({ jest: { ...jest, fakeTimers, ...changes } }));
     const outputFile = 'node_modules/results.json';
     rmSync(join(folder, outputFile), { force: true });
-    const common = ['--ci=false', '--reporters=default', '--json', `--outputFile=${outputFile}`];
+    const reporters = config.reporters ? [] : ['--reporters=default'];
+    const common = ['--ci=false', ...reporters, '--json', `--outputFile=${outputFile}`];
     const run = node([bin, ...common.slice(args.includes('--ci') ? 1 : 0), ...args], {
       JEST_MAJOR: version,
       ...env,

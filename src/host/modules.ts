@@ -2,10 +2,12 @@
 
 interface Builtins {
   async_hooks: typeof import('node:async_hooks');
+  crypto: typeof import('node:crypto');
   diagnostics_channel: typeof import('node:diagnostics_channel');
   fs: typeof import('node:fs');
   net: typeof import('node:net');
   os: typeof import('node:os');
+  path: typeof import('node:path');
   perf_hooks: typeof import('node:perf_hooks');
   timers: typeof import('node:timers');
   'timers/promises': typeof import('node:timers/promises');

@@ -52,7 +52,7 @@ export class Retries<T> implements Task<T> {
     const { settings } = this;
     const isolation = new AttemptIsolation(settings.callsMatcher ? context.callSite : undefined);
     try {
-      const first = yield* this.attempts(context, isolation);
+      const first = yield* this.makeAttempts(context, isolation);
       const ending =
         'value' in first ? yield* this.inSettledView(first.value, context, isolation) : first;
       isolation.commit('value' in ending ? 'passed' : 'failed');
@@ -72,11 +72,15 @@ export class Retries<T> implements Task<T> {
     return { error: lastThrown(situation)?.error, report };
   }
 
+  attempts(): number {
+    return this.progress.attempts;
+  }
+
   notes(): string[] {
     return this.settings.notes?.() ?? [];
   }
 
-  private *attempts(context: TaskContext, isolation: AttemptIsolation): Steps<Ending<T>> {
+  private *makeAttempts(context: TaskContext, isolation: AttemptIsolation): Steps<Ending<T>> {
     this.progress.onFailure = (failure, elapsed) => {
       this.history.record(gistOf(failure), elapsed);
       // Only the whole timeout shows that a snapshot is stale, and the test is not to pay for that.

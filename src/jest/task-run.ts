@@ -6,6 +6,7 @@ import { captureContext } from '../host/hook/context';
 import { nodeGlobal } from '../host/modules';
 import { now } from '../host/real-timers';
 import { annotate, pointAt } from './report/stack';
+import { runEvents } from './run-events';
 import type { Task } from './task';
 import type { Integration } from './ui/integration';
 
@@ -70,7 +71,8 @@ export class TaskRun<T> {
     const { signal } = task.settings;
     throwIfAborted(signal);
     const unsubscribe = signal && onAbort(signal, () => this.abort(reasonOf(signal)));
-    let clock = this.startClock();
+    const firstClock = this.startClock();
+    let clock = firstClock;
     try {
       const ending = yield* task.steps({
         clock,
@@ -85,6 +87,7 @@ export class TaskRun<T> {
         isAbandoned: () => this.isAbandoned,
       });
       if ('value' in ending) {
+        this.tellOfPass(firstClock);
         if (!ending.hasSettled) yield* this.settle(clock);
         return ending.value;
       }
@@ -111,6 +114,17 @@ export class TaskRun<T> {
     this.clock?.close();
     this.clock = clock;
     return clock;
+  }
+
+  private tellOfPass(clock: WaitClock): void {
+    const { task, callSite } = this;
+    if (task.settings.failFast) return;
+    runEvents.listener?.onWaitPassed({
+      ms: clock.wasFake ? clock.realAge() : clock.elapsed(),
+      timeout: task.settings.timeout,
+      attempts: task.attempts?.(),
+      callSite,
+    });
   }
 
   /** Lets a UI library bring its view up to date. */

@@ -30,10 +30,13 @@ export type TaskEnding<T> = { value: T; hasSettled?: boolean } | Failure;
 
 /** What one public wait does: retry a callback, await an action, or await an idle process. */
 export interface Task<T> {
-  readonly settings: Settings;
+  /** With `failFast`, it is meant to take its time. */
+  readonly settings: Settings & { failFast?: boolean };
   steps(context: TaskContext): Steps<TaskEnding<T>>;
   /** How things stand, for when Jest's timeout comes first. */
   explain(clock: WaitClock): { error?: unknown; report: string[] };
+  /** How many it has made, if it retries a callback. */
+  attempts?(): number;
   /** More lines for the report of a failure. */
   notes?(): string[];
 }

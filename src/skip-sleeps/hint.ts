@@ -1,6 +1,7 @@
 // The line that a test gets if it fails after a skip.
 import { skipping } from '../clock/skipping';
 import { list } from '../jest/report/pending';
+import { asOwnError } from '../jest/report/stack';
 import { REAL_TIME_VARIABLE } from './switch';
 
 export interface Skips {
@@ -14,12 +15,9 @@ export interface Skips {
   readonly wasSteady: boolean;
 }
 
-/** An error of its own, as the test's may be frozen, shared with other tests, or no error at all. */
 export function hintAbout(skips: Skips): Error | undefined {
   const text = describe(skips);
-  if (!text) return undefined;
-  const line = `Hint: ${skipping.line} ${text}`;
-  return Object.assign(new Error(line), { stack: line });
+  return text ? asOwnError(`Hint: ${skipping.line} ${text}`) : undefined;
 }
 
 function describe({ inTest, earlier, past, realClocks, wasSteady }: Skips): string | undefined {

@@ -13,6 +13,12 @@ export class Holders {
     private readonly realClocks: readonly string[],
   ) {}
 
+  /** The names of all that goes by the real time, also where `realTimeout: 0` lets it go. */
+  otherClocks(): string[] {
+    const work = activity.readUntimed().filter(hasOwnClock);
+    return [...work.map(({ name }) => name), ...activity.otherClocks(), ...this.realClocks];
+  }
+
   /** Whether something is there that goes by the real time, and so must not see it run slowly. */
   hasOtherClock(): boolean {
     const work = activity.readUntimed();

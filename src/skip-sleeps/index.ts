@@ -1,6 +1,8 @@
+import { collectIfAsked } from '../reporter/collector';
 import { installLine } from './install';
 
 const line = installLine('skip-sleeps');
+collectIfAsked();
 
 /**
  * Keeps time real: in the file, the `describe` or the test in which it is called.

@@ -8,6 +8,7 @@ import { activity } from '../host/pending/activity';
 import { after, now, soon } from '../host/real-timers';
 import { processTime } from '../host/time/process-time';
 import { schedule } from '../host/timers/schedule';
+import { runEvents } from '../jest/run-events';
 import type { Holders } from './holders';
 import type { LastResort } from './last-resort';
 import { hasLongBeenSilent, patience } from './listening';
@@ -86,21 +87,29 @@ export class Skipper {
         processTime.makeUp(Math.min(this.pauseMs, schedule.nextDueIn()));
       if (ms === 0 || ms === Infinity) return this.decline();
       const holders = this.holders.find(activity.readUntimed(), hasCallbackRun);
-      if (holders.length > 0 && !this.lastResort.isOn()) return this.withhold();
+      if (holders.length > 0 && !this.lastResort.isOn()) return this.withhold(holders);
       this.skip(ms, holders);
     });
   }
 
-  private decline(): void {
+  private decline(holders?: readonly string[]): void {
+    if (runEvents.listener) this.tellOfHold(holders);
     this.lastLookAt = now();
     this.pause();
   }
 
-  private withhold(): void {
+  private tellOfHold(found: readonly string[] | undefined): void {
+    const holders = this.scopes.isRealTime()
+      ? ['keepRealTime()']
+      : (found ?? (findInstalledTimers() ? ['fake timers'] : this.holders.otherClocks()));
+    if (holders.length > 0) runEvents.listener?.onHeld(now() - this.lastLookAt, holders);
+  }
+
+  private withhold(holders: readonly string[]): void {
     // A timeout of Node's own, as on a slow request, is no sleep that the test is waiting out.
     const isSleeping = skipping.waits.size > 0 || schedule.hasTimerOfProgram();
     if (isSleeping) this.lastResort.withhold(now() - this.lastLookAt);
-    this.decline();
+    this.decline(holders);
   }
 
   private skip(ms: number, past: readonly string[]): void {
@@ -108,6 +117,7 @@ export class Skipper {
     this.lastLookAt = this.lastSkipAt;
     this.pauseMs = 0;
     this.scopes.onSkip(past);
+    runEvents.listener?.onSkip(ms, [...past, ...this.holders.otherClocks()]);
     schedule.skip(ms);
     this.pace.update();
     this.look();

@@ -1,7 +1,9 @@
+import { collectIfAsked } from '../reporter/collector';
 import { installLine } from '../skip-sleeps/install';
 
 const line = installLine('steady-time');
 line.beSteady();
+collectIfAsked();
 
 /**
  * Keeps time real: in the file, the `describe` or the test in which it is called.

@@ -4,7 +4,9 @@ import { fastForward, waitForIdle } from 'jest-wait-for';
 import { TimeoutError, waitFor, waitUntil, type WaitOptions } from 'jest-wait-for';
 import type { ConsistentlyOptions, CustomWaitForOptions, EventuallyOptions } from 'jest-wait-for';
 import type { FastForwardOptions, WaitForIdleOptions, WaitUntilOptions } from 'jest-wait-for';
+import Reporter from 'jest-wait-for/reporter';
 import { keepRealTime } from 'jest-wait-for/skip-sleeps';
+import { keepRealTime as keepReal } from 'jest-wait-for/steady-time';
 import { Poller, sleep, type PollerOptions } from 'jest-wait-for/polling';
 import 'jest-wait-for/setup';
 import 'jest-wait-for/testing-library';
@@ -67,3 +69,8 @@ export const poller: Poller<number> = Poller.create(pollerOptions);
 waitFor(() => {}, { timeOut: 1 });
 // @ts-expect-error a promise in place of the callback
 waitFor(Promise.resolve());
+
+keepReal();
+new Reporter({}, { failOnLeaks: true }).onRunComplete();
+// @ts-expect-error -- no such option
+new Reporter({}, { failOnLeak: true }).onRunComplete();

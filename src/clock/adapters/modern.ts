@@ -73,19 +73,25 @@ function onSet(clock: SinonClock, listener: () => void): Cancel {
   return () => restores.forEach((restore) => restore());
 }
 
-/**
- * A clock that fakes neither timeouts nor intervals is never moved, but may hold ticks and
- * immediates. Runs the next of those, and says whether there was one.
- */
-export function runFakeTick(): boolean {
+function findClockOfTicks(): SinonClock | undefined {
   const carriers = [
     globalThis.setImmediate,
     globalThis.process?.nextTick,
     globalThis.queueMicrotask,
   ];
-  const clock = carriers
-    .map((set) => (set as { clock?: SinonClock } | undefined)?.clock)
-    .find(Boolean);
+  return carriers.map((set) => (set as { clock?: SinonClock } | undefined)?.clock).find(Boolean);
+}
+
+export function hasFakeTick(): boolean {
+  return !!findClockOfTicks()?.jobs?.length;
+}
+
+/**
+ * A clock that fakes neither timeouts nor intervals is never moved, but may hold ticks and
+ * immediates. Runs the next of those, and says whether there was one.
+ */
+export function runFakeTick(): boolean {
+  const clock = findClockOfTicks();
   if (!clock || !hasKnownApi(clock) || isUsable(clock)) return false;
   const timers = adapt(clock);
   timers.undoDeferrals?.();

@@ -23,6 +23,10 @@ export function hasFile(frame: Frame): boolean {
   return fileOf(frame) !== '';
 }
 
+export function isLibraryFrame(frame: Frame): boolean {
+  return contains(fileOf(frame), 'node_modules');
+}
+
 // Node
 
 export function isNodeFrame(frame: Frame): boolean {

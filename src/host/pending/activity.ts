@@ -8,6 +8,7 @@ import { Recorder } from './recorder';
 import { shared } from '../shared';
 import { onTestFileEnd } from '../test-file';
 import { processTime } from '../time/process-time';
+import type { NodeTimer } from '../timers/node-timer';
 import { schedule } from '../timers/schedule';
 import type { Work } from './work';
 
@@ -102,9 +103,19 @@ class Activity {
     return this.recorder.otherClocks();
   }
 
+  /** The names of the program's real intervals, which are no work. */
+  intervals(): string[] {
+    return this.recorder.intervals();
+  }
+
+  /** The timeouts and intervals that the program, or Node on its behalf, has set. */
+  pendingTimers(): NodeTimer[] {
+    return this.recorder.pendingTimers();
+  }
+
   /** Makes the program's timers go by the process's time, until the test file ends. */
   scheduleTimers(): void {
-    schedule.start(() => this.recorder.pendingTimers());
+    schedule.start(() => this.pendingTimers());
   }
 
   /** Says that a wait makes an attempt, and gives what to call once that has settled. */

@@ -89,6 +89,10 @@ export class Recorder implements Observer {
     return this.notes.open().flatMap((note) => unlessFaulty(() => note.otherClock?.()) ?? []);
   }
 
+  intervals(): string[] {
+    return this.timers.open().flatMap((note) => note.nameIfInterval() ?? []);
+  }
+
   pendingTimers(): NodeTimer[] {
     return this.timers.open().flatMap((note) => note.timer.deref() ?? []);
   }

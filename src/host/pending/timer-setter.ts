@@ -1,10 +1,9 @@
 // Which code sets an immediate or a 0 ms timer. That takes a walk of the stack, so it is found out
 // only when a wait asks.
 import type { Cancel } from '../../core';
-import { callStack, type Frame } from '../hook/call-stack';
+import { callStack, formatFrame, type Frame } from '../hook/call-stack';
 import { callersOfNode, hasFile, isDomFrame, isFakeTimersFrame } from '../hook/frames';
 import { whileInUse } from '../in-use';
-import { nodeGlobal } from '../modules';
 import { shared } from '../shared';
 
 export type Setter = Frame;
@@ -48,9 +47,5 @@ export function findSetterOfFakeTimer(): Setter | undefined {
 
 /** Adds to a chain's name the function and the line that keep it going, if those are known. */
 export function withSetter(name: string, setter: Setter | undefined): string {
-  if (!setter) return name;
-  // The runner's formatter knows the source maps.
-  const owner = typeof Error.prepareStackTrace === 'function' ? Error : nodeGlobal.Error;
-  const formatted = String(owner.prepareStackTrace?.(new Error(), [setter]));
-  return `${name}, set by ${/\n\s*at (.*)/.exec(formatted)?.[1] ?? String(setter)}`;
+  return setter ? `${name}, set by ${formatFrame(setter)}` : name;
 }

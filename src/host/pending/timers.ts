@@ -73,6 +73,13 @@ export class TimerNote implements Note {
     };
   }
 
+  /** A name, if it is an interval of the program's own. No wait waits for one. */
+  nameIfInterval(): string | undefined {
+    const timer = this.timer.deref();
+    const isOfProgram = timer && this.origin !== 'timeout' && !isNodesOwn(timer);
+    return isOfProgram ? `a real interval of ${delayOf(timer)} ms` : undefined;
+  }
+
   private isEarlyInChain(): boolean {
     if (this.placeAmongUnrefd === undefined) {
       this.placeAmongUnrefd = this.chain.unrefdTimers;

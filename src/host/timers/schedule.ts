@@ -3,7 +3,7 @@
 import type { Cancel } from '../../core';
 import { runningResource } from '../hook/hook';
 import { OwnMap, OwnWeakMap } from '../hook/realm';
-import { nextTick, nodeTimerTime, sampleTimer } from '../real-timers';
+import { nextTick, nodeTimerTime, sampleTimer, soon } from '../real-timers';
 import { isOfEarlierFile } from '../sandbox';
 import { shared } from '../shared';
 import { onTestFileEnd } from '../test-file';
@@ -19,6 +19,7 @@ interface Start {
   /** Unset for a timer from before the schedule, of which only Node knows it. */
   readonly at?: number;
   readonly isOwn?: boolean;
+  readonly turn?: object;
 }
 
 interface Entry {
@@ -26,10 +27,17 @@ interface Entry {
   readonly dueAt: number;
   /** Timers that are due together run in the order in which they were started. */
   readonly order: number;
+  /** At a slow pace, stands for the turn of the event loop in which it was started. */
+  readonly turn: object | undefined;
 }
 
 function byDueTime(a: Entry, b: Entry): number {
   return a.dueAt - b.dueAt || a.order - b.order;
+}
+
+/** On a fast machine they are due in the same ms. No stall between their starts is to part them. */
+function areSiblings(a: Entry | undefined, b: Entry): boolean {
+  return !!a?.turn && a.turn === b.turn && delayOf(a.timer) === delayOf(b.timer);
 }
 
 class Schedule {
@@ -46,6 +54,7 @@ class Schedule {
   /** Those that only keep their place among them: the package's own, and Node's endless intervals. */
   private readonly others = new Heap(byDueTime, this.isObsolete);
   private count = 0;
+  private turn?: object;
   private readonly alarm = new Alarm(() => this.onAlarm());
   /** The due time for which the alarm is set. Unset if the time has changed since. */
   private alarmAt?: number;
@@ -66,7 +75,7 @@ class Schedule {
   /** Says that a timer of the program's starts, or starts anew. Runs in the hook. */
   add(timer: NodeTimer): void {
     if (!this.isOn) return;
-    const start = { at: processTime.now() };
+    const start = { at: processTime.now(), turn: this.currentTurn() };
     this.note(timer, start);
     // Node restarts an interval after its callback, and so behind a timer of its delay from in there.
     const running = runningResource();
@@ -114,7 +123,17 @@ class Schedule {
 
   private onTimeChange(): void {
     this.alarmAt = undefined;
+    this.turn = undefined;
     this.queueUpdate();
+  }
+
+  private currentTurn(): object | undefined {
+    if (this.turn || processTime.pace === 1) return this.turn;
+    this.turn = {};
+    soon(() => {
+      this.turn = undefined;
+    });
+    return this.turn;
   }
 
   private queueUpdate(): void {
@@ -146,10 +165,10 @@ class Schedule {
     if (!isAlarmInTime) this.releaseAndSetAlarm(false);
   }
 
-  private park(timer: NodeTimer, { at, isOwn }: Start): void {
+  private park(timer: NodeTimer, { at, isOwn, turn }: Start): void {
     const startedAt = at ?? processTime.now() - (nodeTimerTime() - startOf(timer));
     this.count++;
-    const entry = { timer, dueAt: startedAt + Math.trunc(delayOf(timer)), order: this.count };
+    const entry = { timer, dueAt: startedAt + Math.trunc(delayOf(timer)), order: this.count, turn };
     this.parked.set(timer, entry);
     const isTarget = !isOwn && !(isInterval(timer) && isNodesOwn(timer));
     (isTarget ? this.targets : this.others).add(entry);
@@ -174,14 +193,15 @@ class Schedule {
     this.alarm.clear();
     const time = processTime.now();
     const limit = time >= ringsAt(this.first()) ? Math.floor(time) + 1 : -Infinity;
-    let lastDueAt = -Infinity;
-    for (let next = this.first(); next && next.dueAt < limit; next = this.first()) {
+    let last: Entry | undefined;
+    for (let next = this.first(); next; next = this.first()) {
+      if (next.dueAt >= limit && !(processTime.pace < 1 && areSiblings(last, next))) break;
       this.parked.delete(next.timer);
       queueAt(next.timer, (nodeNow) => (intoThisPass ? 0 : nodeNow));
       this.hasReleased = true;
-      lastDueAt = next.dueAt;
+      last = next;
     }
-    return lastDueAt;
+    return last?.dueAt ?? -Infinity;
   }
 
   private setAlarm(): void {

@@ -10,7 +10,10 @@ const KEYS = ['assertionCalls', 'numPassingAsserts', 'suppressedErrors'] as cons
 
 /** Vitest keeps the same object as Jest, for the sake of Jest's matchers. */
 export function findExpectInternals(): {
-  state?: Partial<ExpectState> & { snapshotState?: unknown };
+  state?: Partial<ExpectState> & {
+    snapshotState?: unknown;
+    currentConcurrentTestName?(): string | undefined;
+  };
   matchers?: object;
 } {
   return (Reflect.get(globalThis, Symbol.for('$$jest-matchers-object')) as object) ?? {};

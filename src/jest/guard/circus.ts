@@ -1,7 +1,9 @@
 // The one place that knows jest-circus's private state. Jest 29 gives a setup file no events, and
 // `afterEach` skips concurrent tests, so the moments that matter are read off the state itself.
+import { OwnMap } from '../../host/hook/realm';
 import { jestGlobals } from '../../host/modules';
 import { symbolField } from '../../host/symbol-field';
+import { findExpectInternals } from '../expect/overlay';
 
 type Fn = (...args: unknown[]) => unknown;
 
@@ -16,6 +18,9 @@ export interface Step {
 
 export interface Test extends Step {
   type: 'test';
+  name: string;
+  /** Goes up with each retry. */
+  invocations?: number;
   errors: unknown[];
   concurrent?: boolean;
   failing?: boolean;
@@ -24,6 +29,7 @@ export interface Test extends Step {
 
 export interface Block {
   type: 'describeBlock';
+  name: string;
   children: (Block | Test)[];
   hooks: Step[];
   parent?: Block;
@@ -150,6 +156,33 @@ export function followRun(listener: Listener): Block | undefined {
     if (isKnownBlock(state.rootDescribeBlock)) followBlock(state.rootDescribeBlock);
   });
   return state.rootDescribeBlock;
+}
+
+/** Makes a function, also for the hook, that gives the test whose body or `*Each` hook is running. */
+export function followRunningTest(): () => Test | undefined {
+  const state = symbolField<Partial<State>>(globalThis, 'JEST_STATE_SYMBOL');
+  let concurrentTests: Map<string, Test> | undefined;
+  return () => {
+    if (!state?.hasStarted || !state.rootDescribeBlock) return undefined;
+    concurrentTests ??= new OwnMap(concurrentTestsIn(state.rootDescribeBlock));
+    // Only this tells concurrent tests apart, and Jest has it from 29.6.
+    const name =
+      concurrentTests.size > 0 && findExpectInternals().state?.currentConcurrentTestName?.();
+    const test = state.currentlyRunningTest;
+    return (name && concurrentTests.get(name)) || (test && !test.concurrent ? test : undefined);
+  };
+}
+
+function concurrentTestsIn(block: Block): [string, Test][] {
+  return block.children.flatMap((child): [string, Test][] => {
+    if (child.type === 'describeBlock') return concurrentTestsIn(child);
+    return child.concurrent ? [[namesOf(child).join(' '), child]] : [];
+  });
+}
+
+/** From the outermost `describe`. */
+export function namesOf({ name, parent }: Owner): string[] {
+  return parent ? [...namesOf(parent), name] : [];
 }
 
 /** Until the tests start: the `describe` whose body is running, or else the file's own block. */

@@ -1,8 +1,10 @@
 import type { Cancel } from '../../core';
 import { AsyncContext } from '../../host/hook/context';
+import { unlessFaulty } from '../../host/hook/faults';
 import { onTestFileEnd } from '../../host/test-file';
 import { followEarlyTests, followRun, type Listener, type Owner } from './circus';
 import { guardSlot } from './slot';
+import { explainTimeout } from './stuck';
 import { TrackedWait } from './tracked-wait';
 
 /** Knows which test or block each wait belongs to, and ends the wait with it. */
@@ -27,10 +29,12 @@ class Guard implements Listener {
   }
 
   onTimeout(owner: Owner, errors: unknown[], takesDone: boolean): void {
-    for (const tracked of this.waits.get(owner) ?? []) {
-      // The rejection lets `finally` blocks run. With `done`, nothing would handle it.
-      if (!tracked.wait.outcome && tracked.isAwaited) errors.push(tracked.interrupt(!takesDone));
-    }
+    const waits = [...(this.waits.get(owner) ?? [])];
+    const running = waits.filter(({ wait, isAwaited }) => !wait.outcome && isAwaited);
+    // The rejection lets `finally` blocks run. With `done`, nothing would handle it.
+    for (const tracked of running) errors.push(tracked.interrupt(!takesDone));
+    const explanation = running.length === 0 && unlessFaulty(() => explainTimeout(takesDone));
+    if (explanation) errors.push(explanation);
   }
 
   onEnd(owner: Owner, errors: unknown[]): void {

@@ -24,6 +24,11 @@ export function pointAt<E extends Error>(callSite: Error, error: E): E {
   return error;
 }
 
+/** For lines that Jest prints after a test's own error, which may be frozen, shared or no error at all. */
+export function asOwnError(text: string): Error {
+  return Object.assign(new Error(text), { stack: text });
+}
+
 function write(error: Error, key: 'message' | 'stack', value: string): boolean {
   return Reflect.defineProperty(error, key, { value, writable: true, configurable: true });
 }

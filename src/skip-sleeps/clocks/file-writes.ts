@@ -14,6 +14,9 @@ const OPENS = /^open/;
 /** From Node 26. */
 const JOBS = ['WriteFileJob', 'CpDirJob'];
 
+/** Whether a call with these arguments writes. */
+type Test = (args: unknown[]) => boolean;
+
 export class FileWrites {
   /** `Infinity` from the start of a write until it is known to have ended. */
   private lastEnd = -Infinity;
@@ -29,11 +32,8 @@ export class FileWrites {
 
   follow(replace: Replacements): void {
     const { O_WRONLY = 0, O_RDWR = 0, O_CREAT = 0 } = builtin('fs')?.constants ?? {};
-    const follow = (
-      owner: object | undefined,
-      name: string,
-      writes = (_: unknown[]) => true,
-    ): void => replace.wrap(owner, name, (original) => this.noting(original, writes));
+    const follow = (owner: object | undefined, name: string, writes: Test = () => true): void =>
+      replace.wrap(owner, name, (original) => this.noting(original, writes));
     const fs = binding('fs');
     for (const name of Object.keys(fs)) {
       if (WRITES.test(name)) follow(fs, name, ([target]) => !STANDARD_OUTPUTS.includes(target));
@@ -46,7 +46,7 @@ export class FileWrites {
     follow(binding('spawn_sync'), 'spawn');
   }
 
-  private noting(original: AnyFunction, writes: (args: unknown[]) => boolean): AnyFunction {
+  private noting(original: AnyFunction, writes: Test): AnyFunction {
     const onWrite = (): void => {
       this.lastEnd = Infinity;
     };

@@ -1,0 +1,38 @@
+import { fixtures, JESTS, project } from '../../support/project';
+
+const after = (lines: RegExp) => [
+  expect.stringMatching(/Exceeded timeout/),
+  expect.stringMatching(lines),
+];
+const NOTHING = '^No timer or I/O that jest-wait-for can see was pending. So this was waiting for';
+
+describe.each(JESTS)('Jest $version', ({ home }) => {
+  test.each(['node', 'jsdom'])(
+    'in %s, the guard says what a test was stuck on',
+    (testEnvironment) => {
+      const config = { testEnvironment, setupFilesAfterEnv: ['jest-wait-for/setup'] };
+      const { failed, passed } = project(fixtures('stuck.test.js'), config).jest(home);
+      const promise = after(new RegExp(`${NOTHING} a promise that nothing will settle.$`));
+      const fakeTimer = after(
+        /^A fake timer was pending, due in 3000 ms.*\n.*fastForward\(promise\)[^\n]*$/,
+      );
+      expect(failed).toEqual({
+        'a promise': promise,
+        'a done': after(new RegExp(`${NOTHING} a done callback that nothing will call.$`)),
+        beforeAll: promise,
+        'a fake timer': fakeTimer,
+        'a legacy timer': fakeTimer,
+        'a fake tick': after(/^A faked process.nextTick .*\n.*doNotFake: \['nextTick'/),
+        'a sleep': after(
+          /^Real work was still pending: a real timer of 100000 ms \(due in \d+ ms\)\.$/,
+        ),
+        'an interval': after(/^Real work was still pending: a real interval of 100000 ms\.$/),
+        'a request': after(
+          /: a request to 127.0.0.1:\d+ that has no reply \(silent for \d+ ms\)\.$/,
+        ),
+        'fails in time': [expect.stringContaining('Received: 1')],
+      });
+      expect(passed).toEqual(['passes']);
+    },
+  );
+});

@@ -1,0 +1,208 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { fixtures, JESTS, project, ROOT } from '../support/project';
+
+const REPORTER = 'jest-wait-for/reporter';
+const reporters = (options = {}) => ['default', [REPORTER, options]];
+const summaryIn = (output: string) =>
+  output
+    .slice(output.search(/^jest-wait-for[:,]/m))
+    .split(/^(Test Suites:|Force exiting)/m)[0]!
+    .trim();
+const filesOf = (...names: string[]) =>
+  fixtures(...names.map((name) => `reporter/${name}.test.js`));
+
+/** With a temporary folder of its own, which must be empty afterwards. */
+function report(
+  home: string,
+  files: Record<string, string>,
+  args: string[] = [],
+  config: object = {},
+) {
+  const suite = project(files, { reporters: reporters(), testTimeout: 30_000, ...config });
+  const TMPDIR = join(suite.folder, 'node_modules/tmp');
+  mkdirSync(TMPDIR);
+  const run = suite.jest(home, ['--forceExit', ...args], { TMPDIR });
+  expect(readdirSync(TMPDIR).filter((name) => name.startsWith('jest-wait-for'))).toEqual([]);
+  return { ...run, summary: summaryIn(run.output) };
+}
+
+const closeCall = (name: string) => `const { waitFor } = require('jest-wait-for');
+  require('jest-wait-for/skip-sleeps');
+  test(${JSON.stringify(name)}, async () => {
+    const start = Date.now();
+    await waitFor(() => Date.now() - start > 45_000, { timeout: 60_000, interval: 10_000, realTimeout: 0 });
+  });`;
+
+describe.each(JESTS)('Jest $version', ({ home, version }) => {
+  const modes = [
+    ['-i'],
+    ['--maxWorkers=2'],
+    ...(version >= 29 ? [['--maxWorkers=2', '--workerThreads']] : []),
+  ];
+
+  test.each(modes.map((args) => [args]))('with %j, it prints each section', (args) => {
+    const { summary, status } = report(home, filesOf('orders', 'tidy'), args);
+    expect(summary.split('\n')).toEqual([
+      'jest-wait-for, in 2 test files',
+      '',
+      'Waits that passed after more than half of their timeout:',
+      expect.stringMatching(
+        /^ {2}5\d{4} of 60000 ms, 6 attempts: an order is shipped \(reporter.orders.test.js:11\)$/,
+      ),
+      '',
+      expect.stringMatching(/^Time saved by skip-sleeps: [\d.]+ (s|min)\.$/),
+      '',
+      'Tests that still slept, and what kept their time real:',
+      expect.stringMatching(
+        /^ {2}[\d.]+ m?s, for a child process: an invoice is printed \(reporter.orders.test.js:14\)$/,
+      ),
+      '',
+      'Left running when their file ended:',
+      '  an interval of 30 s: the stock is watched (reporter/orders.test.js:22)',
+    ]);
+    expect(status).toBe(0);
+  });
+
+  test('it names each kind of leak, and failOnLeaks fails the run', () => {
+    const config = { reporters: reporters({ failOnLeaks: true }) };
+    const { summary, status, failed } = report(home, filesOf('leaks'), [], config);
+    expect(
+      summary
+        .replace(/:\d{4,5}:/, ':PORT:')
+        .split('\n')
+        .slice(2),
+    ).toEqual([
+      'Left running when their file ended:',
+      '  a server: a server and a socket (reporter/leaks.test.js:8)',
+      '  a socket to 127.0.0.1:PORT: a server and a socket (reporter/leaks.test.js:9)',
+      '  a child process, cat: a child (reporter/leaks.test.js:13)',
+      '  an interval of 60 s: reporter/leaks.test.js:16',
+      '  a timer of 10 min, 2 times: timers › timer 1 (reporter/leaks.test.js:17)',
+      '',
+      'The run has failed, as failOnLeaks is set.',
+    ]);
+    expect([status, failed]).toEqual([1, {}]);
+  });
+
+  test('with projects, a file counts in each, and a tidy one passes failOnLeaks', () => {
+    const projects = ['node', 'jsdom'].map((testEnvironment) => ({
+      displayName: testEnvironment,
+      testEnvironment,
+      transform: {},
+      cacheDirectory: '<rootDir>/node_modules/.cache',
+    }));
+    const config = { projects, reporters: reporters({ failOnLeaks: true }) };
+    const { summary, status } = report(home, filesOf('tidy'), ['--maxWorkers=2'], config);
+    expect([summary, status]).toEqual(['jest-wait-for: nothing to report in 2 test files.', 0]);
+  });
+
+  test('a retry adds no row, and a test that was skipped past a watcher is named if it passes', () => {
+    const source = `require('jest-wait-for/skip-sleeps');
+      const { configure, waitFor } = require('jest-wait-for');
+      jest.retryTimes(1);
+      let tries = 0;
+      test('flaky', async () => {
+        const start = Date.now();
+        await waitFor(() => Date.now() - start > 45_000, { timeout: 60_000, interval: 10_000, realTimeout: 0 });
+        expect(++tries).toBe(2);
+      });
+      describe('beside a watcher', () => {
+        beforeAll(() => void require('fs').watchFile(__filename, { persistent: false }, () => {}));
+        afterAll(() => require('fs').unwatchFile(__filename));
+        const sleep = () => new Promise((done) => setTimeout(done, 7_200_000));
+        test('passes', sleep, 1500);
+        test('fails', () => sleep().then(() => expect(1).toBe(2)), 100);
+      });`;
+    const { summary } = report(home, { 'a.test.js': source });
+    expect(summary.match(/.*flaky.*/g)).toEqual([expect.stringContaining('of 60000 ms')]);
+    expect(summary).toMatch(
+      /can't be moved:\n {2}(2 h|120 min), past fs.watchFile: beside a watcher › passes \(a.test.js:14\)$/,
+    );
+  });
+});
+
+describe.each(JESTS.filter(({ version }) => version === 30))('Jest $version', ({ home }) => {
+  const plain = "test('plain', () => {});";
+
+  test('if no file loads the package, it says so in one line', () => {
+    expect(report(home, { 'a.test.js': plain }).summary).toBe(
+      'jest-wait-for: no test file that ran has loaded the package.',
+    );
+  });
+
+  test('an unknown option is an error that names it', () => {
+    const suite = project({ 'a.test.js': plain }, { reporters: reporters({ failOnLeak: true }) });
+    expect(() => suite.jest(home)).toThrow(/Unknown option failOnLeak \(set to true\)/);
+  });
+
+  test('--json is left alone, and no control character is passed on', () => {
+    const files = { 'a.test.js': closeCall('red\u001b[31m\nline\u202e') };
+    const jest = { transform: {}, reporters: [REPORTER] };
+    const suite = project({ ...files, 'package.json': JSON.stringify({ jest }) });
+    const { stdout, stderr } = suite.node([join(ROOT, 'node_modules/jest/bin/jest.js'), '--json']);
+    expect(JSON.parse(stdout).numPassedTests).toBe(1);
+    expect(stdout).not.toContain('of 60000');
+    expect(stderr).toContain('attempts: red [31m line  (a.test.js:5)');
+  });
+
+  test('concurrent tests are told apart', () => {
+    const source = `require('jest-wait-for');
+      for (const minutes of [5, 4])
+        test.concurrent('leaves ' + minutes, async () => {
+          await new Promise(setImmediate);
+          setTimeout(() => {}, minutes * 60_000);
+        });`;
+    expect(report(home, { 'a.test.js': source }).summary).toMatch(
+      /5 min: leaves 5 .*\n.*4 min: leaves 4 /,
+    );
+  });
+
+  test('if a worker dies, the summary has the rest', () => {
+    const dies =
+      "require('jest-wait-for'); test('dies', () => void process.kill(process.pid, 'SIGKILL'));";
+    const { summary, status } = report(
+      home,
+      { 'a.test.js': closeCall('lives'), 'b.test.js': dies },
+      ['--maxWorkers=2'],
+    );
+    expect([summary, status]).toEqual([expect.stringMatching(/in 1 test file[^]*: lives /), 1]);
+  });
+
+  test('in watch mode, each run has a summary of its own', async () => {
+    const jest = { transform: {}, watchman: false, reporters: reporters() };
+    const suite = project({
+      'a.test.js': closeCall('first'),
+      'package.json': JSON.stringify({ jest }),
+    });
+    const child = spawn(
+      process.execPath,
+      [join(ROOT, 'node_modules/jest/bin/jest.js'), '--watchAll'],
+      {
+        cwd: suite.folder,
+        stdio: ['pipe', 'ignore', 'pipe'],
+      },
+    );
+    async function nextSummary() {
+      let output = '';
+      while (!output.includes('Time saved')) output += await once(child.stderr, 'data');
+      return summaryIn(output);
+    }
+    try {
+      expect(await nextSummary()).toContain(': first ');
+      suite.write('a.test.js', closeCall('second'));
+      expect(await nextSummary()).toMatch(/in 1 test file\n\n.*\n.*: second .*\n\nTime saved/);
+    } finally {
+      child.kill();
+      await once(child, 'close');
+    }
+  });
+
+  test('without it, nothing listens and no stack is kept', () => {
+    const source = `require('jest-wait-for');
+      test('has no listener', () => expect(globalThis[Symbol.for('jest-wait-for')].get('runEvents')).toEqual({}));`;
+    expect(project({ 'a.test.js': source }).jest(home).passed).toEqual(['has no listener']);
+  });
+});

@@ -1,0 +1,32 @@
+// What a test file tells the reporter. It lives only for one run, so it is no stored format.
+
+export interface Row {
+  /** Rows are sorted by it, from the highest. */
+  readonly rank: number;
+  readonly text: string;
+  /** Unset outside any test, as in `beforeAll`. */
+  readonly test?: string;
+  /** A path, and its line if that is known. */
+  readonly place: string;
+}
+
+export interface Findings {
+  readonly closeCalls: Row[];
+  /** The name of the setup line that was at work, if one was. */
+  readonly line?: string;
+  readonly savedMs: number;
+  readonly sleepers: Row[];
+  readonly skippedPast: Row[];
+  readonly leaks: Row[];
+}
+
+const UNITS: [ms: number, name: string][] = [
+  [3_600_000, 'h'],
+  [60_000, 'min'],
+  [1000, 's'],
+];
+
+export function duration(ms: number): string {
+  const [length, name] = UNITS.find(([unit]) => ms >= 2 * unit) ?? [];
+  return length ? `${Number((ms / length).toFixed(1))} ${name}` : `${Math.round(ms)} ms`;
+}

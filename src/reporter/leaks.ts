@@ -1,0 +1,97 @@
+// Notes who starts each timer and handle, to name those that are left when the test file ends.
+import type { Cancel } from '../core';
+import { captureStack, type Frame } from '../host/hook/call-stack';
+import { callersOfNode, isDomFrame } from '../host/hook/frames';
+import type { Observer } from '../host/hook/hook';
+import { OwnWeakMap } from '../host/hook/realm';
+import { builtin } from '../host/modules';
+import { activity } from '../host/pending/activity';
+import { scheduling } from '../host/real-timers';
+import { sharedByProcess } from '../host/shared';
+import { delayOf, isInterval, type NodeTimer } from '../host/timers/node-timer';
+import type { Test } from '../jest/guard/circus';
+import { duration } from './findings';
+import { OpenHandles } from './open-handles';
+import { placeOfFrames } from './places';
+
+interface Start {
+  readonly frames: () => Frame[];
+  readonly test: Test | undefined;
+}
+
+export interface Leak {
+  readonly name: string;
+  /** For how many ms it would keep Node alive. */
+  readonly ms: number;
+  readonly test: Test | undefined;
+  readonly place: string | undefined;
+}
+
+/** JSON has no `Infinity`. */
+const FOR_EVER = Number.MAX_SAFE_INTEGER;
+
+export class Leaks implements Observer {
+  private readonly starts = new OwnWeakMap<object, Start>();
+  private readonly handles = new OpenHandles();
+
+  constructor(private readonly runningTest: () => Test | undefined) {}
+
+  /** Given a host, a server makes its handle in a later tick, when its caller is off the stack. */
+  followServers(): Cancel {
+    const name = 'tracing:net.server.listen:asyncStart';
+    const channel = sharedByProcess(name, () => builtin('diagnostics_channel')?.channel(name));
+    const onListen = (message: unknown): void =>
+      this.noteStart((message as { server: object }).server);
+    channel?.subscribe(onListen);
+    return () => channel?.unsubscribe(onListen);
+  }
+
+  onStart(resource: object, type: string, asyncId: number, triggerId: number): void {
+    if (scheduling.isOwn) return;
+    const mayLeak =
+      type === 'Timeout'
+        ? isLasting(resource as NodeTimer)
+        : this.handles.note(resource, type, asyncId, triggerId);
+    // A timer that is refreshed after it has run starts anew, but from the same line.
+    if (mayLeak && !this.starts.has(resource)) this.noteStart(resource);
+  }
+
+  onCallback(asyncId: number): void {
+    this.handles.onCallback(asyncId);
+  }
+
+  find(): Leak[] {
+    const timers = activity.pendingTimers().filter((timer) => timer.hasRef());
+    return [
+      ...this.handles
+        .open()
+        .flatMap(({ handle, owner, name }) =>
+          this.leakOf(this.starts.has(owner) ? owner : handle, name, FOR_EVER),
+        ),
+      ...timers.flatMap((timer) =>
+        isInterval(timer)
+          ? this.leakOf(timer, `an interval of ${duration(delayOf(timer))}`, FOR_EVER)
+          : this.leakOf(timer, `a timer of ${duration(delayOf(timer))}`, delayOf(timer)),
+      ),
+    ];
+  }
+
+  private noteStart(resource: object): void {
+    this.starts.set(resource, { frames: captureStack(), test: this.runningTest() });
+  }
+
+  private leakOf(resource: object, name: string, ms: number): Leak[] {
+    const start = this.starts.get(resource);
+    if (!start) return [];
+    const frames = start.frames();
+    const [caller] = callersOfNode(frames);
+    // The window ends what it has started when Jest closes it.
+    if (caller && isDomFrame(caller)) return [];
+    return [{ name, ms, test: start.test, place: placeOfFrames(frames) }];
+  }
+}
+
+/** A 0 ms timer is about to run. */
+function isLasting(timer: NodeTimer): boolean {
+  return isInterval(timer) || delayOf(timer) > 1;
+}

@@ -1,0 +1,79 @@
+// What was skipped in each test, and for how long it still slept in real time.
+import type { Observer } from '../host/hook/hook';
+import { OwnMap, OwnSet } from '../host/hook/realm';
+import { scheduling } from '../host/real-timers';
+import { hasEnded, isInterval, type NodeTimer } from '../host/timers/node-timer';
+import { isNodesOwn } from '../host/timers/origin';
+import { isRunnerTimer } from '../host/timers/runner-timers';
+import type { Test } from '../jest/guard/circus';
+
+export interface Tally {
+  /** Which try of the test it is for. */
+  readonly invocation: number | undefined;
+  skippedMs: number;
+  readonly skippedPast: Set<string>;
+  sleptMs: number;
+  readonly holders: Set<string>;
+}
+
+export class Sleeps implements Observer {
+  /** What happens outside any test is under `undefined`. */
+  readonly tallies = new OwnMap<Test | undefined, Tally>();
+  /** All the real ms in which time was kept real. They are a sleep only if a timer then runs. */
+  private heldMs = 0;
+  private countedMs = 0;
+  private holders: readonly string[] = [];
+  private readonly timers = new OwnMap<number, { timer: NodeTimer; heldBefore: number }>();
+
+  constructor(private readonly runningTest: () => Test | undefined) {}
+
+  onSkip(ms: number, past: readonly string[]): void {
+    const tally = this.tally();
+    tally.skippedMs += ms;
+    for (const name of past) tally.skippedPast.add(name);
+  }
+
+  onHeld(ms: number, holders: readonly string[]): void {
+    this.heldMs += ms;
+    this.holders = holders;
+  }
+
+  onStart(resource: object, type: string, asyncId: number): void {
+    if (type !== 'Timeout' || scheduling.isOwn || isInterval(resource as NodeTimer)) return;
+    // Ids only go up, so those that were cleared gather at the front.
+    for (const [id, { timer }] of this.timers) {
+      if (!hasEnded(timer)) break;
+      this.timers.delete(id);
+    }
+    this.timers.set(asyncId, { timer: resource as NodeTimer, heldBefore: this.heldMs });
+  }
+
+  onCallback(asyncId: number): void {
+    const started = this.timers.get(asyncId);
+    if (!started) return;
+    this.timers.delete(asyncId);
+    const ms = this.heldMs - Math.max(started.heldBefore, this.countedMs);
+    if (ms === 0 || isNodesOwn(started.timer) || isRunnerTimer(started.timer)) return;
+    this.countedMs = this.heldMs;
+    const tally = this.tally();
+    tally.sleptMs += ms;
+    for (const name of this.holders) tally.holders.add(name);
+  }
+
+  /** A retry starts a new one. */
+  private tally(): Tally {
+    const test = this.runningTest();
+    const invocation = test?.invocations;
+    const known = this.tallies.get(test);
+    if (known && known.invocation === invocation) return known;
+    const tally = {
+      invocation,
+      skippedMs: 0,
+      skippedPast: new OwnSet<string>(),
+      sleptMs: 0,
+      holders: new OwnSet<string>(),
+    };
+    this.tallies.set(test, tally);
+    return tally;
+  }
+}
