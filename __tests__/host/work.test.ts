@@ -327,3 +327,15 @@ test("an unref'd pipe that wrote last may still get its reply", async () => {
   await once(child, 'close');
   expect(during).toBe('reply pushes remote: a pipe to another process');
 });
+
+test('a connection that a server of this process has yet to accept leads to no other', async () => {
+  const server = net.createServer((socket) => socket.destroy());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const client = net.connect((server.address() as net.AddressInfo).port, '127.0.0.1');
+  // By now the kernel has made the connection, and the event loop has not turned.
+  await new Promise(process.nextTick);
+  const during = seen();
+  await once(client.resume(), 'close');
+  await once(server.close(), 'close');
+  expect(during).toEqual(['tail pushes: a socket to 127.0.0.1']);
+});

@@ -46,8 +46,9 @@ describe('time is steady', () => {
     const server = createServer((_, reply) => (block(100), reply.end()));
     await once(server.listen(0, '127.0.0.1'), 'listening');
     const request = () => fetch(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    // The first of a process compiles fetch.
     await request();
-    await afterLook();
+    await nap(HOUR);
     const pace = await paceOf(request);
     server.close().closeAllConnections();
     expect(pace).toBe('steady');

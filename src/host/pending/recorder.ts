@@ -17,8 +17,9 @@ import { noteListener } from './listeners';
 import { Notes } from './notes';
 import { PortNote, withoutLocalPorts } from './ports';
 import { noteRequest } from './requests';
+import { ServerNote } from './servers';
 import { isNative, noteConnect, noteSocket, openSockets, socketReadBy } from './sockets';
-import { SocketNote, type NodeSocket, type SocketHandle } from './sockets';
+import { SocketNote, type Ends, type NodeSocket, type SocketHandle } from './sockets';
 import { TimerNote } from './timers';
 import type { Note, Work } from './work';
 
@@ -114,7 +115,10 @@ export class Recorder implements Observer {
   private readNotes(): Work[] {
     if (this.notes.size === 0) return [];
     const notes = withoutLocalPorts(this.notes.open());
-    unlessFaulty(() => SocketNote.pair(notes.filter((note) => note instanceof SocketNote)));
+    const sockets = notes.filter((note) => note instanceof SocketNote);
+    const isServedHere = (ends: Ends): boolean =>
+      notes.some((note) => note instanceof ServerNote && note.listensFor(ends));
+    unlessFaulty(() => SocketNote.pair(sockets, isServedHere));
     return readAll(notes);
   }
 
@@ -185,6 +189,9 @@ export class Recorder implements Observer {
         // An HTTP agent announces a socket anew, in a wrapper, each time it reuses it.
         this.noteOpen(resource.handle as SocketHandle, (note) => note.onCallback());
         return undefined;
+      case 'TCPSERVERWRAP':
+      case 'PIPESERVERWRAP':
+        return new ServerNote(resource as SocketHandle);
       case 'PROCESSWRAP':
       case 'WORKER':
         return new ChildNote(resource, type === 'WORKER', this.chain ?? new Chain());

@@ -107,13 +107,15 @@ export class SocketNote implements Note {
   private ends?: Ends;
   /** The other end, if that is in this process. Each is the other's peer. */
   private peer?: SocketNote;
+  /** Whether it is to a server of this process, which may not have accepted it yet. */
+  private leadsHere?: boolean;
 
   constructor(handle: SocketHandle) {
     this.handle = new OwnWeakRef(handle);
   }
 
   /** Finds the sockets that are each other's ends. Unix sockets pair up in order of age. */
-  static pair(sockets: SocketNote[]): void {
+  static pair(sockets: SocketNote[], isServedHere: (ends: Ends) => boolean): void {
     const unpaired = new Map<string, SocketNote[]>();
     for (const socket of sockets) {
       const parent = socket.parent();
@@ -125,6 +127,7 @@ export class SocketNote implements Note {
         socket.peer = peer;
         peer.peer = socket;
       } else {
+        socket.leadsHere ??= !!ends.remote && isServedHere(ends);
         const key = `${ends.local} ${ends.remote}`;
         unpaired.set(key, [...(unpaired.get(key) ?? []), socket]);
       }
@@ -204,7 +207,7 @@ export class SocketNote implements Note {
     const owner = ownerOf<ProtocolSocket>(top);
     if (!owner) return undefined;
     const isRefed = !!handle.hasRef?.();
-    const work = { ...this.known(socket.name()), canPush: isRefed, hasOwnClock: true };
+    const work = { ...this.known(socket.name()), canPush: isRefed, hasOwnClock: !socket.leadsHere };
     const cannotRead = !this.hasOutput && (top.reading === false || owner.readableEnded);
     const exchange = cannotRead && !handle.writeQueueSize ? 'over' : exchangeOn(owner, isRefed);
     if (exchange === 'awaitingReply') return work;
