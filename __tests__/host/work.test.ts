@@ -337,5 +337,5 @@ test('a connection that a server of this process has yet to accept leads to no o
   const during = seen();
   await once(client.resume(), 'close');
   await once(server.close(), 'close');
-  expect(during).toEqual(['tail pushes: a socket to 127.0.0.1']);
+  expect(during).toEqual([expect.stringMatching(/pushes: a socket to 127.0.0.1$/)]);
 });

@@ -73,7 +73,9 @@ describe('waits', () => {
   test.each([waitFor, waitForExpect])('keep their cadence on the way to a timer', async (wait) => {
     const ring = ringAfter(10.5 * MINUTE);
     const attempt = jest.fn(() => expect(ring).toHaveBeenCalled());
-    await wait(attempt, HOUR, MINUTE);
+    // With no timer ahead, a wait would listen in real time.
+    const later = setTimeout(() => {}, HOUR / 2);
+    await wait(attempt, HOUR, MINUTE).finally(() => clearTimeout(later));
     expect(attempt).toHaveBeenCalledTimes(12);
   });
 
