@@ -40,10 +40,12 @@ export const AREAS = {
       'jest/expect/isolation',
     ],
   ),
-  'skip-sleeps': inProcess(
-    ['src/skip-sleeps/**'],
-    ['skip-sleeps/{clocks,file-times,holders,programs.skipped,rules,steady,timers}'],
+  // Most of these mutants are met at the import, and so cost a run of all their tests. Hence two areas.
+  'shifted-clocks': inProcess(
+    ['src/skip-sleeps/clocks/**'],
+    ['skip-sleeps/{clocks,file-times,rules}'],
   ),
+  'skip-sleeps': inProcess(['src/skip-sleeps/*.ts'], ['skip-sleeps/{holders,rules,steady,timers}']),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],
     ['jest/{expect/isolation,report/report}', 'waits/{defaults,other-waits,wait-for}'],

@@ -32,12 +32,12 @@ jobs:
             micromamba: true
             run: npm run test:nodes
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 20
           cache: npm
       - if: matrix.micromamba
-        uses: mamba-org/setup-micromamba@v2
+        uses: mamba-org/setup-micromamba@v3
       - run: npm ci
       - run: ${{ matrix.run }}

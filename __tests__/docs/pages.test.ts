@@ -33,7 +33,7 @@ test.each(pages)('each link in %s leads to a heading of a page in the tarball', 
 test('the sample for keepRealTime passes', () => {
   const [, sample] = /```ts\n([^]*?)```/.exec(read('docs/skip-sleeps.md'))!;
   const source = sample!.replace(/import (.*) from (.*);/, 'const $1 = require($2);');
-  expect(project({ 'a.test.js': source }).jest(ROOT).passed).toEqual(['the signal aborts']);
+  expect(project({ 'a.test.js': source }).jest(ROOT).passed).toEqual(['sorts within a second']);
 });
 
 test("the README's first sample passes in a plain Jest project", () => {
@@ -46,12 +46,18 @@ test('each sample of output is what Jest prints, but for times, counts and the c
   const normal = (text: string) =>
     text
       .replace(/ +\(\d+ times\)/g, '')
-      .replace(/\d+ (ms|attempts)/g, 'N $1')
+      .replace(/[\d.]+ (m?s|of|attempts)\b/g, (_, unit) => (unit === 's' ? 'N ms' : `N ${unit}`))
       .replace(/\s+/g, ' ');
   const config = { setupFilesAfterEnv: ['jest-wait-for/setup'] };
-  const { output } = project(fixtures('export.js', 'export.test.js'), config).jest(ROOT);
-  const samples = pages.flatMap((page) => [...read(page).matchAll(/```text\n(●[^]*?)```/g)]);
-  expect(samples).toHaveLength(2);
+  const files = fixtures('export.js', 'export.test.js');
+  const withReporter = { reporters: ['jest-wait-for/reporter'], testTimeout: 30_000 };
+  const orders = { 'orders.test.js': Object.values(fixtures('reporter/orders.test.js'))[0]! };
+  const output =
+    project(files, config).jest(ROOT).output +
+    project(orders, withReporter).jest(ROOT, ['--forceExit']).output;
+  const sample = /```text\n((?:●|jest-wait-for, )[^]*?)```/g;
+  const samples = pages.flatMap((page) => [...read(page).matchAll(sample)]);
+  expect(samples).toHaveLength(4);
   for (const part of samples.flatMap(([, sample]) => sample!.split(/^ *…$/m))) {
     expect(normal(output)).toContain(normal(part).trim());
   }

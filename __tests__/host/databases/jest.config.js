@@ -1,8 +1,9 @@
 module.exports = {
-  transform: {},
+  transform: { '\\.ts$': ['ts-jest', { tsconfig: `${__dirname}/../../../tsconfig.json` }] },
+  globals: { JEST_VERSIONS: [30] },
   testRegex: '\\.test\\.js$',
   testTimeout: 180_000,
   // The files spend their time waiting, so they all run at once.
-  maxWorkers: 4,
+  maxWorkers: 5,
   globalSetup: '../../../scripts/load-cores.mjs',
 };
