@@ -43,9 +43,12 @@ export const AREAS = {
   // Most of these mutants are met at the import, and so cost a run of all their tests. Hence two areas.
   'shifted-clocks': inProcess(
     ['src/skip-sleeps/clocks/**'],
-    ['skip-sleeps/{clocks,file-times,rules}'],
+    ['skip-sleeps/{clocks,file-times,rules,shifting}'],
   ),
-  'skip-sleeps': inProcess(['src/skip-sleeps/*.ts'], ['skip-sleeps/{holders,rules,steady,timers}']),
+  'skip-sleeps': inProcess(
+    ['src/skip-sleeps/*.ts'],
+    ['skip-sleeps/{decisions,holders,rules,steady,timers}'],
+  ),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],
     ['jest/{expect/isolation,report/report}', 'waits/{defaults,other-waits,wait-for}'],

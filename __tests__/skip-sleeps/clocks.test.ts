@@ -8,7 +8,6 @@ import { HOUR, inHours, MINUTE } from '../support/skipping';
 
 const OuterDate: DateConstructor = runInThisContext('Date');
 const outside = (filename: string, code: string) => runInThisContext(code, { filename });
-const { Temporal } = globalThis as { Temporal?: any }; // eslint-disable-line @typescript-eslint/no-explicit-any
 const utc = new Intl.DateTimeFormat('en', {
   timeZone: 'UTC',
   dateStyle: 'long',
@@ -29,11 +28,6 @@ const DATES: Record<string, () => number> = {
   "jsdom's Date.now": outside('/node_modules/jsdom/a.js', '() => Date.now()'),
   "a cookie's new Date": outside('/node_modules/tough-cookie/a.js', '() => +new Date()'),
   "Node's own Date.now": outside('node:internal/deps/undici', '() => Date.now()'),
-  ...(Temporal && {
-    'an instant': () => Temporal.Now.instant().epochMilliseconds,
-    'a zoned time': () => Temporal.Now.zonedDateTimeISO().epochMilliseconds,
-    'a plain time': () => Date.parse(`${Temporal.Now.plainDateTimeISO('UTC')}Z`),
-  }),
 };
 const MONOTONIC: Record<string, () => number> = {
   'performance.now': () => performance.now(),

@@ -5,12 +5,18 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { unwatchFile, watchFile } from 'node:fs';
 import { createServer } from 'node:http';
-import { connect, type AddressInfo } from 'node:net';
+import { connect, Socket, type AddressInfo } from 'node:net';
 import { Worker } from 'node:worker_threads';
 import { configure, fastForward, waitFor } from '../../src';
+import { skipping } from '../../src/clock/skipping';
+import { after } from '../../src/host/real-timers';
+import { runEvents } from '../../src/jest/run-events';
 import { nap, never, rejectionOf, socketPair } from '../support/helpers';
 import { otherProcess } from '../support/other-process';
-import { HOUR, realTime, skippedDuring } from '../support/skipping';
+import { HOUR, inHours, realTime, skippedDuring } from '../support/skipping';
+
+/** A sleep that is never skipped. */
+const ownSleep = (ms: number) => new Promise<void>((done) => after(ms, done));
 
 type Stop = () => unknown;
 
@@ -65,6 +71,15 @@ const HOLDERS: [string, number, () => Stop | Promise<Stop>][] = [
     'fs.watchFile',
     50,
     () => (watchFile(__filename, { persistent: false }, () => {}), () => unwatchFile(__filename)),
+  ],
+  [
+    'Atomics.waitAsync',
+    50,
+    () => {
+      const cell = new Int32Array(new SharedArrayBuffer(4));
+      const { value } = Reflect.get(Atomics, 'waitAsync')(cell, 0, 0, 60_000);
+      return () => (Atomics.notify(cell, 0), value);
+    },
   ],
   [
     'a UDP socket',
@@ -127,8 +142,7 @@ test("a server's own interval is no reason to skip", async () => {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   // So that what earlier tests have left to Node has run out.
   await nap(HOUR);
-  const { after } = require('../../src/host/real-timers');
-  const skipped = await skippedDuring(() => new Promise((done) => after(50, done)));
+  const skipped = await skippedDuring(() => ownSleep(50));
   server.close();
   expect(skipped).toBe(0);
 });
@@ -140,6 +154,41 @@ test('keepRealTime keeps it real, and so do fake timers', async () => {
   jest.useRealTimers();
   keepRealTime();
   expect([whileFake, await skippedDuring(() => nap(30))]).toEqual([0, 0]);
+});
+
+describe('a listener is told', () => {
+  const listener = { onWaitPassed() {}, onSkip: jest.fn(), onHeld: jest.fn() };
+  const holders = () => [...new Set(listener.onHeld.mock.calls.flatMap(([, names]) => names))];
+  beforeEach(() => {
+    jest.clearAllMocks();
+    runEvents.listener = listener;
+  });
+  afterEach(() => {
+    jest.useRealTimers();
+    runEvents.listener = undefined;
+  });
+
+  test.each<[string, () => Stop | void]>([
+    ['keepRealTime()', keepRealTime],
+    ['fake timers', () => void jest.useFakeTimers()],
+    ['fs.watchFile', () => (watchFile(__filename, () => {}), () => unwatchFile(__filename))],
+  ])('for how long %s has kept time real', async (name, hold) => {
+    const start = realTime();
+    const timer = setTimeout(() => {}, HOUR);
+    const stop = hold();
+    while (listener.onHeld.mock.calls.length < 2) await ownSleep(5);
+    jest.useRealTimers();
+    clearTimeout(timer);
+    stop?.();
+    const [, [ms]] = listener.onHeld.mock.calls;
+    expect([holders(), ms > 0, ms <= realTime() - start]).toEqual([[name], true, true]);
+  });
+
+  test('of each skip, and of no hold where there is none', async () => {
+    await nap(HOUR);
+    const skipped = listener.onSkip.mock.calls.reduce((sum, [ms]) => sum + ms, 0);
+    expect([inHours(skipped), listener.onSkip.mock.lastCall[1], holders()]).toEqual([1, [], []]);
+  });
 });
 
 describe('beside another process', () => {
@@ -179,6 +228,28 @@ describe('beside another process', () => {
   test('and the next test has real time again', async () => {
     configure({ realTimeout: 1 });
     expect(await skippedDuring(() => nap(300))).toBe(0);
+  });
+
+  test("a timeout of Node's own earns no last resort", async () => {
+    configure({ realTimeout: 1 });
+    const socket = new Socket().setTimeout(HOUR);
+    const extension = skipping.onLimit!(() => true);
+    await ownSleep(200);
+    socket.destroy();
+    expect(extension()).toBe(0);
+  });
+
+  test('a sleep earns the time that it has waited, and no more', async () => {
+    configure({ realTimeout: 1 });
+    await ownSleep(150);
+    const start = realTime();
+    const extension = skipping.onLimit!(() => true);
+    const timer = setTimeout(() => {}, HOUR);
+    const probe = () => skipping.onLimit!(() => true);
+    for (let since = probe(); await ownSleep(60), since() === 0; since = probe());
+    clearTimeout(timer);
+    const ms = extension();
+    expect([ms > 0, ms <= realTime() - start]).toEqual([true, true]);
   });
 
   test("fastForward's own limit on real time has a last resort too", async () => {

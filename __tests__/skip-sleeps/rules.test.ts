@@ -105,7 +105,8 @@ describe('the last resort', () => {
     lastResort.withhold(500);
     const extension = lastResort.onLimit(() => isOver);
     lastResort.withhold(30);
-    expect([lastResort.isOn(), extension(), lastResort.isOn()]).toEqual([false, 30, true]);
+    expect([lastResort.onLimit(() => false)(), lastResort.isOn()]).toEqual([0, false]);
+    expect([extension(), lastResort.isOn()]).toEqual([30, true]);
     lastResort.withhold(30);
     isOver = true;
     expect([extension(), lastResort.isOn()]).toEqual([0, false]);

@@ -211,6 +211,21 @@ describe.each(JESTS.filter(({ version }) => version >= 29))('Jest $version', ({ 
     expect(passed.sort()).toEqual(['is clean', 'skips']);
   });
 
+  test("V8's own Temporal moves, or where Node has none, a polyfill's", () => {
+    const source = `test('sleeps', async () => {
+      const read = () => [Temporal.Now.instant(), Temporal.Now.zonedDateTimeISO()].map((now) => now.epochMilliseconds);
+      const before = read();
+      await new Promise((done) => setTimeout(done, 3_600_000));
+      expect(read().map((ms, n) => Math.round((ms - before[n]) / 3_600_000))).toEqual([1, 1]);
+    });`;
+    const files = {
+      'a.test.js': source,
+      'temporal.js': "globalThis.Temporal ??= require('@js-temporal/polyfill').Temporal;",
+    };
+    const config = { setupFiles: ['./temporal.js'], setupFilesAfterEnv: [LINE] };
+    expect(project(files, config, ['--harmony-temporal']).jest(home).passed).toEqual(['sleeps']);
+  });
+
   test('a date that a setup file has mocked stays as it is', () => {
     const files = {
       ...suiteOf(),

@@ -3,43 +3,44 @@ import { ProcessReading } from '../clock/process/reading';
 import { activity } from '../host/pending/activity';
 import { LEAST_PATIENCE_MS, PATIENCE_TO_SKIP, statusOf } from '../host/pending/status';
 import { hasOwnClock, type Work } from '../host/pending/work';
+import type { EngineTasks } from './clocks/engine-tasks';
 import type { FileWrites } from './clocks/file-writes';
 import { listeningTime } from './listening';
 
 export class Holders {
   constructor(
     private readonly writes: FileWrites,
+    private readonly tasks: EngineTasks,
     /** The names of the clocks that could not be shifted. */
     private readonly realClocks: readonly string[],
   ) {}
 
+  /** Their names. `hasJustRun` says whether a callback of the program's ran in the latest turn. */
+  find(hasJustRun: boolean): string[] {
+    const work = activity.readUntimed();
+    const reading = new ProcessReading(work, hasJustRun, PATIENCE_TO_SKIP);
+    const pending = [...reading.atLeast('pending').map(({ name }) => name), ...this.tasks.work()];
+    if (reading.status === 'running' && pending.length === 0) pending.push('a chain of callbacks');
+    const holders = [...pending, ...connectionsAmong(work), ...this.clocksWithoutWork()];
+    if (holders.length > 0) return holders;
+    return this.writes.isRecentOnceQuiet() ? ['a file that was just written'] : [];
+  }
+
   /** The names of all that goes by the real time, also where `realTimeout: 0` lets it go. */
   otherClocks(): string[] {
     const work = activity.readUntimed().filter(hasOwnClock);
-    return [...work.map(({ name }) => name), ...activity.otherClocks(), ...this.realClocks];
+    return [...work.map(({ name }) => name), ...this.clocksWithoutWork()];
   }
 
-  /** Whether something is there that goes by the real time, and so must not see it run slowly. */
-  hasOtherClock(): boolean {
+  /** Whether something is there that must not see the time run slowly. */
+  needsRealPace(): boolean {
     const work = activity.readUntimed();
-    const names = [...this.realClocks, ...activity.otherClocks(), ...connectionsAmong(work)];
+    const names = [...connectionsAmong(work), ...this.clocksWithoutWork()];
     return names.length > 0 || work.some(isAwaitedElsewhere);
   }
 
-  /** Their names. `hasJustRun` says whether a callback of the program's ran in the latest turn. */
-  find(work: readonly Work[], hasJustRun: boolean): string[] {
-    const reading = new ProcessReading(work, hasJustRun, PATIENCE_TO_SKIP);
-    const pending = reading.atLeast('pending').map(({ name }) => name);
-    const isUnseenChain = reading.status === 'running' && pending.length === 0;
-    const others = [...connectionsAmong(work), ...activity.otherClocks()];
-    if (pending.length + others.length === 0) this.writes.onQuiet();
-    return [
-      ...pending,
-      ...(isUnseenChain ? ['a chain of callbacks'] : []),
-      ...others,
-      ...this.realClocks,
-      ...(this.writes.isRecent() ? ['a file that was just written'] : []),
-    ];
+  private clocksWithoutWork(): string[] {
+    return [...activity.otherClocks(), ...this.tasks.otherClocks(), ...this.realClocks];
   }
 }
 

@@ -8,6 +8,7 @@ import { delayOf } from '../host/timers/node-timer';
 import { testTimeoutListeners } from '../host/timers/runner-timers';
 import { schedule } from '../host/timers/schedule';
 import { shiftClocks } from './clocks';
+import { EngineTasks } from './clocks/engine-tasks';
 import { FileWrites } from './clocks/file-writes';
 import { Readings } from './clocks/readings';
 import { Holders } from './holders';
@@ -20,19 +21,14 @@ import { Skipper } from './skipper';
 export function startSkipping(scopes: Scopes): () => void {
   const readings = new Readings(processTime);
   const writes = new FileWrites();
-  const clocks = shiftClocks(readings, writes, (runChild) => {
-    pace.beReal();
-    try {
-      return runChild();
-    } finally {
-      pace.update();
-    }
-  });
-  const holders = new Holders(writes, clocks.leftBehind);
+  const tasks = new EngineTasks();
+  const aroundSyncChild = (run: () => unknown): unknown => pace.realDuring(run);
+  const clocks = shiftClocks(readings, { writes, tasks, aroundSyncChild });
+  const holders = new Holders(writes, tasks, clocks.leftBehind);
   const lastResort = new LastResort();
   const pace: Pace = new Pace(
     () =>
-      scopes.isRealTime() || scopes.mayHaveEnded() || lastResort.isOn() || holders.hasOtherClock(),
+      scopes.isRealTime() || scopes.mayHaveEnded() || lastResort.isOn() || holders.needsRealPace(),
   );
   const skipper = new Skipper(scopes, holders, lastResort, pace);
 

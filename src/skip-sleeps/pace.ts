@@ -47,9 +47,13 @@ export class Pace implements Observer {
     this.beReal();
   }
 
-  /** Until the next update. */
-  beReal(): void {
-    processTime.setPace(1);
+  realDuring<T>(run: () => T): T {
+    this.beReal();
+    try {
+      return run();
+    } finally {
+      this.update();
+    }
   }
 
   update(): void {
@@ -69,6 +73,11 @@ export class Pace implements Observer {
 
   onCallback(asyncId: number): void {
     if (this.connects.delete(asyncId)) this.updateSoon();
+  }
+
+  /** Until the next update. */
+  private beReal(): void {
+    processTime.setPace(1);
   }
 
   /** After two turns, in which a server of this process accepts the connection. */

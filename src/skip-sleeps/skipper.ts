@@ -86,7 +86,7 @@ export class Skipper {
       if (action.kind === 'followRealTime')
         processTime.makeUp(Math.min(this.pauseMs, schedule.nextDueIn()));
       if (ms === 0 || ms === Infinity) return this.decline();
-      const holders = this.holders.find(activity.readUntimed(), hasCallbackRun);
+      const holders = this.holders.find(hasCallbackRun);
       if (holders.length > 0 && !this.lastResort.isOn()) return this.withhold(holders);
       this.skip(ms, holders);
     });

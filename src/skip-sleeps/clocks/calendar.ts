@@ -34,9 +34,9 @@ interface Instant {
   toZonedDateTimeISO(zone: unknown): Zoned;
 }
 
-/** Node has it from version 26. */
+/** Some builds of Node 26 have it. Under `--harmony-temporal`, earlier ones have a draft with `timeZone`. */
 interface Temporal {
-  Now: { timeZoneId(): string };
+  Now: { timeZoneId?(): string; timeZone?(): object };
   Instant: new (ns: bigint) => Instant;
 }
 
@@ -46,7 +46,8 @@ export function shiftTemporal(replace: Replacements, readings: Readings): void {
   if (!Temporal) return;
   const { Now, Instant } = Temporal;
   const instant = (): Instant => new Instant(BigInt(Math.floor(readings.date() * 1000)) * 1000n);
-  const zoned = (zone: unknown = Now.timeZoneId()): Zoned => instant().toZonedDateTimeISO(zone);
+  const zoned = (zone: unknown = Now.timeZoneId?.() ?? Now.timeZone?.()): Zoned =>
+    instant().toZonedDateTimeISO(zone);
   const methods = {
     instant,
     zonedDateTimeISO: zoned,

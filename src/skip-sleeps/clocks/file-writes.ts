@@ -21,12 +21,9 @@ export class FileWrites {
   /** `Infinity` from the start of a write until it is known to have ended. */
   private lastEnd = -Infinity;
 
-  /** Says that no request and no child is pending. */
-  onQuiet(): void {
+  /** To be asked only while no request and no child is pending, so that each write has ended. */
+  isRecentOnceQuiet(): boolean {
     this.lastEnd = Math.min(this.lastEnd, now());
-  }
-
-  isRecent(): boolean {
     return now() < this.lastEnd + FILE_CLOCK_LAG_MS;
   }
 

@@ -3,6 +3,7 @@ import type { Cancel } from '../../core';
 import { followSyncChildren } from './bindings';
 import { shiftIntl, shiftTemporal } from './calendar';
 import { shiftDate, shiftDateOutside } from './date';
+import type { EngineTasks } from './engine-tasks';
 import { shiftFileTimes } from './file-times';
 import type { FileWrites } from './file-writes';
 import { shiftEvents, shiftHrtime, shiftPerformance, shiftUptime } from './performance';
@@ -18,11 +19,17 @@ export interface ShiftedClocks {
   readonly restore: Cancel;
 }
 
-/** `aroundSyncChild` runs each child that blocks the process, of which no hook hears. */
+/** Each is told of what no hook hears. */
+export interface Followers {
+  readonly writes: FileWrites;
+  readonly tasks: EngineTasks;
+  /** Runs each child that blocks the process. */
+  readonly aroundSyncChild: (run: () => unknown) => unknown;
+}
+
 export function shiftClocks(
   readings: Readings,
-  writes: FileWrites,
-  aroundSyncChild: (run: () => unknown) => unknown,
+  { writes, tasks, aroundSyncChild }: Followers,
 ): ShiftedClocks {
   const clocks: [name: string, shift: Shift][] = [
     ['Date', shiftDate],
@@ -38,6 +45,7 @@ export function shiftClocks(
     ['the times of files', shiftFileTimes],
     ['the times of files', (replace) => writes.follow(replace)],
     ['the time of a child', (replace) => followSyncChildren(replace, aroundSyncChild)],
+    ['the time of Atomics and WebAssembly', (replace) => tasks.follow(replace)],
   ];
   const replacements = new Replacements();
   const leftBehind = clocks.flatMap(([name, shift]) => {
