@@ -42,6 +42,7 @@ export class Skipper {
     },
     read: () => activity.readUntimed().filter((work) => !hasLongBeenSilent(work)),
     patience,
+    // Timers that have been released, and have yet to run.
     hasFakeWork: () => schedule.nextDueIn() === 0,
     givesUp: (_, waited) => waited >= LOOK_MS,
   };
@@ -80,16 +81,19 @@ export class Skipper {
     if (!hasTarget() || this.scopes.mayHaveEnded() || this.isOff()) return this.decline();
     this.cancel = whenQuiet(this.rule, (busy, { hasCallbackRun }) => {
       if (busy || this.isOff()) return this.decline();
-      const action = nextAction();
-      const ms = action.kind === 'jump' ? Math.min(action.atMost, schedule.nextDueIn()) : 0;
-      // The time in which a wait listens is no work, and passes as it would on real timers.
-      if (action.kind === 'followRealTime')
-        processTime.makeUp(Math.min(this.pauseMs, schedule.nextDueIn()));
-      if (ms === 0 || ms === Infinity) return this.decline();
-      const holders = this.holders.find(hasCallbackRun);
-      if (holders.length > 0 && !this.lastResort.isOn()) return this.withhold(holders);
-      this.skip(ms, holders);
+      this.act(nextAction(), this.holders.find(hasCallbackRun));
     });
+  }
+
+  private act(action: Action, holders: readonly string[]): void {
+    // The time in which a wait listens is no work, and passes as it would on real timers.
+    if (action.kind === 'followRealTime' && holders.length === 0) {
+      processTime.makeUp(Math.min(this.pauseMs, schedule.nextDueIn()));
+    }
+    const ms = action.kind === 'jump' ? Math.min(action.atMost, schedule.nextDueIn()) : 0;
+    if (ms === 0 || ms === Infinity) return this.decline();
+    if (holders.length > 0 && !this.lastResort.isOn()) return this.withhold(holders);
+    this.skip(ms, holders);
   }
 
   private decline(holders?: readonly string[]): void {
