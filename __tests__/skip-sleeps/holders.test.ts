@@ -159,7 +159,9 @@ test('keepRealTime keeps it real, and so do fake timers', async () => {
 describe('a listener is told', () => {
   const listener = { onWaitPassed() {}, onSkip: jest.fn(), onHeld: jest.fn() };
   const holders = () => [...new Set(listener.onHeld.mock.calls.flatMap(([, names]) => names))];
-  beforeEach(() => {
+  beforeEach(async () => {
+    // So that what an earlier test has left, such as a closed watcher, is gone.
+    await nap(HOUR);
     jest.clearAllMocks();
     runEvents.listener = listener;
   });
