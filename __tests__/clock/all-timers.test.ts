@@ -1,6 +1,6 @@
 // advanceTimers: 'all'
 import { readFile } from 'node:fs/promises';
-import { setInterval as realInterval, setTimeout as realTimeout } from 'node:timers';
+import * as timers from 'node:timers';
 import { configure, consistently, fastForward, waitFor } from '../../src';
 import { nap, realSleep, rejectionOf, reportOf } from '../support/helpers';
 
@@ -44,21 +44,21 @@ describe.each([false, true])('legacy: %s', (legacyFakeTimers) => {
 
   test('fastForward(ms) runs what is due by its end, and a real interval ticks on the way', async () => {
     const tick = jest.fn();
-    const interval = realInterval(tick, 25 * MINUTE);
+    const interval = timers.setInterval(tick, 25 * MINUTE);
     const signal = AbortSignal.timeout(HOUR);
     await fastForward(HOUR - MINUTE, ALL);
     const early = signal.aborted;
     await fastForward(MINUTE, ALL);
-    interval.close();
+    timers.clearInterval(interval);
     expect([early, signal.aborted, tick.mock.calls.length]).toEqual([false, true, 2]);
   });
 
   test('a real timer just past the timeout is not waited for', async () => {
     const ring = jest.fn();
-    const timer = realTimeout(ring, HOUR + MINUTE);
+    const timer = timers.setTimeout(ring, HOUR + MINUTE);
     const options = { ...ALL, timeout: HOUR, realTimeout: 0 };
     await expect(waitFor(() => expect(ring).toHaveBeenCalled(), options)).rejects.toThrow();
-    timer.close();
+    timers.clearTimeout(timer);
   });
 
   test('after the wait, a real timer runs in what is left of its time', async () => {

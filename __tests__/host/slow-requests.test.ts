@@ -70,7 +70,7 @@ test.each<[string, () => Promise<unknown>]>([
   expect(calls).toBe(1);
 });
 
-test.each([
+test.each<[string, object, string]>([
   ['of a class that is new', new (class SomeJob {})(), 'known'],
   ['with a callback under a new name', { onFinished() {} }, 'known'],
   ["with no callback, as a blob's", {}, 'guessed'],

@@ -18,7 +18,10 @@ beforeEach(() => {
 });
 
 const ageOf = (time: number | bigint | Date) => inHours(Date.now() - Number(time));
-async function withHandle<T>(flags: string, use: (handle: fs.promises.FileHandle) => T) {
+async function withHandle<T>(
+  flags: string,
+  use: (handle: fs.promises.FileHandle) => T | Promise<T>,
+) {
   const handle = await promises.open(file, flags);
   return Promise.resolve(use(handle)).finally(() => handle.close());
 }

@@ -126,7 +126,7 @@ export function onIdealClock(program: Program): Sighting[] | undefined {
     },
   });
   for (;;) {
-    const [next, second] = pending.toSorted((a, b) => a.at - b.at);
+    const [next, second] = [...pending].sort((a, b) => a.at - b.at);
     if (!next || next.at > HORIZON) return isAmbiguous ? undefined : sightings;
     isAmbiguous ||= second?.at === next.at && second.setBy !== next.setBy;
     pending = pending.filter((entry) => entry !== next);

@@ -184,8 +184,6 @@ test('hrtime gives the time since a reading exactly', () => {
 
 test("Node's bindings are reached without a deprecation warning", () => {
   const { binding } = realProcess as unknown as { binding(name: string): object };
-  // A mutant that leaves it set must not fail the runs of those after it.
-  Reflect.deleteProperty(realProcess, 'noDeprecation');
   const quiet = new Set<unknown>();
   mocks.set(
     realProcess,

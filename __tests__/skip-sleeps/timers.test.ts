@@ -62,7 +62,7 @@ test('a skip takes no longer for the timers that it does not reach', async () =>
 });
 
 describe('waits', () => {
-  let timer: NodeJS.Timeout;
+  let timer: NodeJS.Timeout | number;
   const ringAfter = (ms: number) => {
     const ring = jest.fn();
     timer = setTimeout(ring, ms);
@@ -70,7 +70,10 @@ describe('waits', () => {
   };
   afterEach(() => clearTimeout(timer));
 
-  test.each([waitFor, waitForExpect])('keep their cadence on the way to a timer', async (wait) => {
+  test.each<(attempt: () => void, timeout: number, interval: number) => Promise<unknown>>([
+    waitFor,
+    waitForExpect,
+  ])('keep their cadence on the way to a timer', async (wait) => {
     const ring = ringAfter(10.5 * MINUTE);
     const attempt = jest.fn(() => expect(ring).toHaveBeenCalled());
     // With no timer ahead, a wait would listen in real time.
