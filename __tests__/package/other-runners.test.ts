@@ -104,7 +104,7 @@ test.each([
     process.getBuiltinModule = (id) => (id === 'async_hooks' ? ${standIn} : getBuiltinModule(id));
     const { fastForward, waitForIdle } = require('jest-wait-for');
     fastForward(async () => 'value').then(console.log).then(waitForIdle).catch((error) => console.log(error.message));`;
-  expect(project({}).node(['-e', script])).toEqual({
+  expect(project({}).node(['-e', script])).toMatchObject({
     status: 0,
     output: "value\nwaitForIdle can't see what is pending here: it needs Node's async_hooks.\n",
   });

@@ -25,13 +25,21 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     const config = { testEnvironment, setupFilesAfterEnv, testTimeout };
     const { failed, passed, output } = project(files, config).jest(home, ['-i']);
     const calls = (count: number) => expect.stringMatching(`Received number of calls: +${count}`);
+    // Each line adds its own as the test ends, in the order in which they were loaded.
+    const inEitherOrder = (stuck: RegExp, line: unknown) =>
+      setupFilesAfterEnv[0] === GUARD
+        ? [expect.stringMatching(stuck), line]
+        : [line, expect.stringMatching(stuck)];
     expect(failed).toEqual({
       'a wrong result': [calls(1), hintAbout('7\\d{6} ms in this test')],
       'an error from a timer': [
         expect.stringContaining('from the timer'),
         hintAbout('\\d+ ms in this test and 7\\d{6} ms earlier in its file'),
       ],
-      'a test that hangs': [expect.stringContaining('Exceeded timeout of 100 ms'), hint],
+      'a test that hangs': [
+        expect.stringContaining('Exceeded timeout of 100 ms'),
+        ...inEitherOrder(/a real interval of 1000 ms/, hint),
+      ],
       'a test that expects it too soon': [calls(0), hint],
       'a test that does not expect it': [calls(1), hint],
       'a test that fails on real time': [expect.stringContaining('Received: 1')],
@@ -42,6 +50,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
         ],
         'a test that hangs with no timer': [
           expect.stringContaining('Exceeded timeout of 1200 ms'),
+          expect.stringMatching(/pending: a child process \(silent for/),
           hintAbout('\\d+ ms earlier in its file'),
         ],
       }),

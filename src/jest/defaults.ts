@@ -1,4 +1,3 @@
-import type { ClockSettings } from '../clock/advance/participant';
 import { BUILT_IN_SETTINGS, WAIT_CHECKS, checkOptions } from '../core';
 import type { Settings, WaitOptions } from '../core';
 import { shared } from '../host/shared';
@@ -40,7 +39,7 @@ function restore(names: string[]): void {
 export function withDefaults(
   options: Partial<Settings>,
   fallback: WaitOptions = defaults,
-): Settings & Pick<ClockSettings, 'restsAfterBlocking'> {
+): Settings & { restsAfterBlocking?: boolean } {
   return {
     ...BUILT_IN_SETTINGS,
     ...checkOptions(fallback, WAIT_CHECKS, 'defaults.'),
