@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fixtures, JESTS, project, ROOT } from '../support/project';
+import { describeOnLatestJest, fixtures, JESTS, project, ROOT } from '../support/project';
 
 const REPORTER = 'jest-wait-for/reporter';
 const reporters = (options = {}) => ['default', [REPORTER, options]];
@@ -124,7 +124,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
   });
 });
 
-describe.each(JESTS.filter(({ version }) => version === 30))('Jest $version', ({ home }) => {
+describeOnLatestJest((home) => {
   const plain = "test('plain', () => {});";
 
   test('if no file loads the package, it says so in one line', () => {

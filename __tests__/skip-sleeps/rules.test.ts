@@ -10,7 +10,7 @@ import { shiftWindow } from '../../src/skip-sleeps/clocks/window';
 import { LastResort } from '../../src/skip-sleeps/last-resort';
 import { Scopes } from '../../src/skip-sleeps/scopes';
 import { isRunOnRealTime } from '../../src/skip-sleeps/switch';
-import { realNow, realSleep, stall } from '../support/helpers';
+import { realNow, realSleep } from '../support/helpers';
 import { HOUR, inHours } from '../support/skipping';
 
 skipping.line = 'skip-sleeps';
@@ -194,13 +194,12 @@ describe("a window's own performance", () => {
     };
     const before = read();
     time.skip(HOUR);
-    // So that a frame's stamp is surely from after it.
-    stall(1);
     return read().map((after, n) => inHours(after - before[n]));
   }
 
   test.each<[string, () => number, object | undefined, number[]]>([
     ["is shifted with its frames, as the old jsdom's", () => realNow() - 500, {}, [1, 1]],
+    ['is shifted if it rounds down', () => Math.floor(realNow()), {}, [1, 1]],
     ['is shifted without them where there is no DOM', () => realNow(), undefined, [1, 0]],
     ["is not shifted twice if it is built on Node's", () => readings.now(), {}, [1, 1]],
     ['is left alone if it is a stub', () => 7, {}, [0, 0]],

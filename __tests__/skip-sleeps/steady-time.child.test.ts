@@ -1,4 +1,4 @@
-import { fixtures, JESTS, project } from '../support/project';
+import { describeOnLatestJest, fixtures, JESTS, project } from '../support/project';
 
 const [SKIP, STEADY] = ['jest-wait-for/skip-sleeps', 'jest-wait-for/steady-time'];
 const suiteOf = (...names: string[]) =>
@@ -31,7 +31,7 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
   });
 });
 
-describe.each(JESTS.filter(({ version }) => version === 30))('Jest $version', ({ home }) => {
+describeOnLatestJest((home) => {
   const stalls = `test('counts a stall in full', () => {
     const start = Date.now();
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);

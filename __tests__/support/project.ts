@@ -13,6 +13,12 @@ export const JESTS = JEST_VERSIONS.map((version) => ({
   version,
   home: version === 30 ? ROOT : join(ROOT, `compat/jest${version}`),
 }));
+
+/** For tests whose outcome does not depend on the version of Jest. `test:compat` leaves them out. */
+export function describeOnLatestJest(define: (home: string) => void) {
+  if (JEST_VERSIONS.includes(30)) describe('Jest 30', () => define(ROOT));
+}
+
 const { files: PACKED } = require('../../package.json');
 
 /**

@@ -4,6 +4,9 @@ import { now } from '../../host/real-timers';
 import type { ProcessTime } from '../../host/time/process-time';
 import { ClockWatching } from './clock-watching';
 
+/** On a busy machine jsdom 16 rounds its clock to whole ms, which may put a stamp before a skip. */
+const ROUNDING_MS = 2;
+
 export class Readings {
   /** While it is set, dates are the real ones. No other clock follows, as those never go back. */
   isDateReal = false;
@@ -31,7 +34,7 @@ export class Readings {
     const offset = Math.max(...[0, 1, 2].map(() => clock() - now()));
     return {
       read: () => offset + this.now(),
-      shift: (stamp) => stamp + this.leadAt(stamp - offset),
+      shift: (stamp) => stamp + this.time.leadAt(stamp - offset, ROUNDING_MS),
     };
   }
 
