@@ -9,7 +9,7 @@ const reporters = (options = {}) => ['default', [REPORTER, options]];
 const summaryIn = (output: string) =>
   output
     .slice(output.search(/^jest-wait-for[:,]/m))
-    .split(/^(Test Suites:|Force exiting)/m)[0]!
+    .split(/^(Test Suites:|Test results written|Force exiting)/m)[0]!
     .trim();
 const filesOf = (...names: string[]) =>
   fixtures(...names.map((name) => `reporter/${name}.test.js`));
@@ -92,6 +92,8 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
       displayName: testEnvironment,
       testEnvironment,
       transform: {},
+      // On Node 19 and later, Jest 28 itself fails to fake it.
+      ...(version === 28 && { fakeTimers: { doNotFake: ['performance'] } }),
       cacheDirectory: '<rootDir>/node_modules/.cache',
     }));
     const config = { projects, reporters: reporters({ failOnLeaks: true }) };
