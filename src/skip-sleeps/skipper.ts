@@ -106,14 +106,19 @@ export class Skipper {
     const holders = this.scopes.isRealTime()
       ? ['keepRealTime()']
       : (found ?? (findInstalledTimers() ? ['fake timers'] : this.holders.otherClocks()));
-    if (holders.length > 0) runEvents.listener?.onHeld(now() - this.lastLookAt, holders);
+    if (holders.length > 0) runEvents.listener?.onHeld(this.heldSinceLastLook(), holders);
   }
 
   private withhold(holders: readonly string[]): void {
     // A timeout of Node's own, as on a slow request, is no sleep that the test is waiting out.
     const isSleeping = skipping.waits.size > 0 || schedule.hasTimerOfProgram();
-    if (isSleeping) this.lastResort.withhold(now() - this.lastLookAt);
+    if (isSleeping) this.lastResort.withhold(this.heldSinceLastLook());
     this.decline(holders);
+  }
+
+  /** Any time beyond a pause and a look was spent on work, which no skip would have saved. */
+  private heldSinceLastLook(): number {
+    return Math.min(now() - this.lastLookAt, LONGEST_PAUSE_MS + 2 * LOOK_MS);
   }
 
   private skip(ms: number, past: readonly string[]): void {
