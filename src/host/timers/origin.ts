@@ -4,6 +4,7 @@ import { callersOfNode, isDomFrame, isRunnerFrame, isSettingTestTimeout } from '
 import { isRepeatingDomInterval, isStartingDomInterval } from '../hook/frames';
 import { runningResource } from '../hook/hook';
 import { contains, OwnMap, sourceOf } from '../hook/realm';
+import { nodeGlobal } from '../modules';
 import { isJest, isOfEarlierFile, isOfTestFile } from '../sandbox';
 import { callbackOf, delayOf, isInterval, isTimer, type NodeTimer } from './node-timer';
 
@@ -32,9 +33,9 @@ const knownOrigins = new OwnMap<string, Origin>();
 
 /**
  * A wrapper of `setTimeout`, such as that of zone.js, gives Node the same callback for everybody's
- * timers. That there is none is known once Jest's own callback has been seen.
+ * timers. There is none if the function is Node's own, or once Jest's own callback has been seen.
  */
-let mayBeWrapped = isJest;
+let mayBeWrapped = isJest && globalThis.setTimeout !== nodeGlobal.setTimeout;
 
 function findOrigin(callback: unknown): Origin {
   const source = sourceOf(callback);
