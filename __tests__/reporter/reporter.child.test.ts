@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { serverElsewhere } from '../support/other-process';
 import { describeOnLatestJest, fixtures, JESTS, project, ROOT } from '../support/project';
 
 const REPORTER = 'jest-wait-for/reporter';
@@ -77,8 +78,8 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     ).toEqual([
       'Left running when their file ended:',
       '  a server: a server and a socket (reporter/leaks.test.js:8)',
-      '  a socket to 127.0.0.1:PORT: a server and a socket (reporter/leaks.test.js:9)',
       '  a child process, cat: a child (reporter/leaks.test.js:13)',
+      '  a socket to 127.0.0.1:PORT: a server and a socket (reporter/leaks.test.js:9)',
       '  an interval of 60 s: reporter/leaks.test.js:16',
       '  a timer of 10 min, 2 times: timers › timer 1 (reporter/leaks.test.js:17)',
       '',
@@ -128,6 +129,61 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
 
 describeOnLatestJest((home) => {
   const plain = "test('plain', () => {});";
+
+  describe('what a file does last', () => {
+    const web = serverElsewhere("http.createServer((_, reply) => reply.end('ok'))");
+    const leaving = serverElsewhere("net.createServer((socket) => socket.end('bye'))");
+    const acts = require('../fixtures/reporter/last-acts');
+
+    function run(kind: string, args: string[]) {
+      const ports = JSON.stringify({ web: web.port(), leaving: leaving.port() });
+      const files = Object.keys(acts[kind]).map((name, n) => [
+        `${n}.test.js`,
+        `require('jest-wait-for');
+        test('${name}', () => require('./reporter/last-acts').${kind}['${name}'](${ports}));`,
+      ]);
+      const suite = project(
+        { ...fixtures('reporter/last-acts.js'), ...Object.fromEntries(files) },
+        { reporters: reporters(), testTimeout: 30_000 },
+      );
+      const { output, status, failed } = suite.jest(home, ['-i', ...args]);
+      expect([status, failed]).toEqual([0, {}]);
+      return summaryIn(output);
+    }
+
+    test('is no leak if Jest then exits by itself', () => {
+      const count = Object.keys(acts.tidy).length;
+      expect(run('tidy', [])).toBe(`jest-wait-for: nothing to report in ${count} test files.`);
+    });
+
+    test('is one leak if it keeps Node alive', () => {
+      const rows = run('leaking', ['--forceExit']).split('\n').slice(3);
+      const shape = /^ {2}(.*): \d.test.js › (.*) \(reporter.last-acts.js:\d+\)$/;
+      expect(Object.fromEntries(rows.map((row) => shape.exec(row)!.slice(1).reverse()))).toEqual({
+        'a closed server with a client': 'a connection that a server has accepted',
+        'an open Unix socket': 'a Unix socket',
+        'an open HTTP/2 session': expect.stringMatching(/^a socket to 127.0.0.1:\d+$/),
+        'a child that is not refd, with pipes': 'a child process, cat',
+        'a child that is not refd, with a channel':
+          expect.stringMatching(/^a child process, .*node/),
+      });
+      expect(rows).toHaveLength(5);
+    });
+  });
+
+  test('it calls no built-in that a test could spy on', () => {
+    const source = `require('jest-wait-for');
+      const [spy, program] = [require('./spy-on-built-ins'), require('./broad-program')];
+      test('spies', async () => {
+        const stop = spy();
+        await program();
+        expect(stop()).toEqual([]);
+      });
+      test.concurrent('is concurrent', async () => {});`;
+    const files = { ...fixtures('broad-program.js', 'spy-on-built-ins.js'), 'a.test.js': source };
+    const { passed, failed } = report(home, files);
+    expect([passed.sort(), failed]).toEqual([['is concurrent', 'spies'], {}]);
+  });
 
   test('if no file loads the package, it says so in one line', () => {
     expect(report(home, { 'a.test.js': plain }).summary).toBe(

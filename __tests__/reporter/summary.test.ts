@@ -6,6 +6,7 @@ const row = (rank: number) => ({
   rank,
   text: `rank ${rank}`,
   test: 'a test',
+  file: '/app/a.js',
   place: '/app/a.js:1',
 });
 const shorten = (path: string) => path.replace('/app/', '');
@@ -20,6 +21,17 @@ test('a section has its worst five rows from all files, and counts the rest', ()
     ...[7, 6, 5, 4, 3].map((rank) => `  rank ${rank}: a test (a.js:1)`),
     '  … and 2 more',
   ]);
+});
+
+test.each([
+  ['a test', '/app/a.js:1', 'a test (a.js:1)'],
+  [undefined, '/app/a.js:1', 'a.js:1'],
+  [undefined, '/app/a.js', 'a.js'],
+  ['a test', '/app/a.json:2', 'a.js › a test (a.json:2)'],
+  [undefined, '/app/broker.js:9', 'a.js (broker.js:9)'],
+])('a row of %s at %s names its test file once: %s', (test, place, where) => {
+  const summary = summarize([{ ...NONE, leaks: [{ ...row(1), test, place }] }], shorten);
+  expect(summary.split('\n').at(-1)).toBe(`  rank 1: ${where}`);
 });
 
 test('the time saved is added up over both lines', () => {

@@ -1,7 +1,7 @@
 import type { Cancel } from './clock';
 
 /** A longer delay overflows `setTimeout` and fires at once. */
-const LONGEST_DELAY = 2 ** 31 - 1;
+export const LONGEST_DELAY = 2 ** 31 - 1;
 
 export interface Timers<Handle> {
   setTimeout: (callback: () => void, ms: number) => Handle;

@@ -61,6 +61,12 @@ export function jestGlobals(): JestGlobals {
   return load('@jest/globals') ?? {};
 }
 
+/** The path of this Jest test file. */
+export function runningTestPath(): string | undefined {
+  const expect = jestGlobals().expect as { getState?(): { testPath?: string } } | undefined;
+  return expect?.getState?.().testPath;
+}
+
 /** Node's own global object, which Jest keeps out of a test's sandbox. */
 export const nodeGlobal = (builtin('vm')?.runInThisContext('globalThis') ??
   globalThis) as typeof globalThis;

@@ -1,7 +1,7 @@
 // Runs in each test file that loads the package, if the reporter has asked for that.
 import { skipping } from '../clock/skipping';
 import { hook } from '../host/hook/hook';
-import { jestGlobals } from '../host/modules';
+import { runningTestPath } from '../host/modules';
 import { isJest } from '../host/sandbox';
 import { onTestFileEnd } from '../host/test-file';
 import { followRunningTest, namesOf, type Test } from '../jest/guard/circus';
@@ -90,7 +90,7 @@ class Collector implements RunListener {
 
   private row(rank: number, text: string, test: Test | undefined, line?: string): Row {
     const place = line ?? placeOfError(test?.asyncError) ?? this.testPath;
-    return { rank, text, test: test && namesOf(test).join(' › '), place };
+    return { rank, text, test: test && namesOf(test).join(' › '), file: this.testPath, place };
   }
 }
 
@@ -101,8 +101,7 @@ function keyOf({ test, place }: Row): string {
 export function collectIfAsked(): void {
   const mailbox = isJest && globalThis.process?.env[MAILBOX_VARIABLE];
   if (!mailbox || runEvents.listener) return;
-  const expect = jestGlobals().expect as { getState?(): { testPath?: string } } | undefined;
-  const testPath = expect?.getState?.().testPath;
+  const testPath = runningTestPath();
   if (!testPath) return;
   const send = prepareSending(mailbox, testPath);
   const collector = new Collector(testPath);

@@ -6,6 +6,8 @@ export interface Row {
   readonly text: string;
   /** Unset outside any test, as in `beforeAll`. */
   readonly test?: string;
+  /** The path of the test file. */
+  readonly file: string;
   /** A path, and its line if that is known. */
   readonly place: string;
 }

@@ -11,8 +11,10 @@ import { sharedByProcess } from '../host/shared';
 import { delayOf, isInterval, type NodeTimer } from '../host/timers/node-timer';
 import type { Test } from '../jest/guard/circus';
 import { duration } from './findings';
+import { openConnections } from './open-connections';
 import { OpenHandles } from './open-handles';
 import { placeOfFrames } from './places';
+import { SocketEnds } from './socket-ends';
 
 interface Start {
   readonly frames: () => Frame[];
@@ -33,6 +35,7 @@ const FOR_EVER = Number.MAX_SAFE_INTEGER;
 export class Leaks implements Observer {
   private readonly starts = new OwnWeakMap<object, Start>();
   private readonly handles = new OpenHandles();
+  private readonly sockets = new SocketEnds();
 
   constructor(private readonly runningTest: () => Test | undefined) {}
 
@@ -48,30 +51,29 @@ export class Leaks implements Observer {
 
   onStart(resource: object, type: string, asyncId: number, triggerId: number): void {
     if (scheduling.isOwn) return;
+    this.handles.onStart(resource, type);
+    this.sockets.onStart(resource, type, asyncId, triggerId);
     const mayLeak =
       type === 'Timeout'
         ? isLasting(resource as NodeTimer)
-        : this.handles.note(resource, type, asyncId, triggerId);
+        : this.handles.follows(type) || this.sockets.ends.has(asyncId);
     // A timer that is refreshed after it has run starts anew, but from the same line.
     if (mayLeak && !this.starts.has(resource)) this.noteStart(resource);
   }
 
   onCallback(asyncId: number): void {
-    this.handles.onCallback(asyncId);
+    this.sockets.onCallback(asyncId);
   }
 
   find(): Leak[] {
     const timers = activity.pendingTimers().filter((timer) => timer.hasRef());
+    const handles = [...this.handles.open(), ...openConnections(this.sockets)];
     return [
-      ...this.handles
-        .open()
-        .flatMap(({ handle, owner, name }) =>
-          this.leakOf(this.starts.has(owner) ? owner : handle, name, FOR_EVER),
-        ),
+      ...handles.flatMap(({ name, origins }) => this.leakOf(origins, name, FOR_EVER)),
       ...timers.flatMap((timer) =>
         isInterval(timer)
-          ? this.leakOf(timer, `an interval of ${duration(delayOf(timer))}`, FOR_EVER)
-          : this.leakOf(timer, `a timer of ${duration(delayOf(timer))}`, delayOf(timer)),
+          ? this.leakOf([timer], `an interval of ${duration(delayOf(timer))}`, FOR_EVER)
+          : this.leakOf([timer], `a timer of ${duration(delayOf(timer))}`, delayOf(timer)),
       ),
     ];
   }
@@ -80,8 +82,8 @@ export class Leaks implements Observer {
     this.starts.set(resource, { frames: captureStack(), test: this.runningTest() });
   }
 
-  private leakOf(resource: object, name: string, ms: number): Leak[] {
-    const start = this.starts.get(resource);
+  private leakOf(origins: readonly object[], name: string, ms: number): Leak[] {
+    const start = origins.map((origin) => this.starts.get(origin)).find(Boolean);
     if (!start) return [];
     const frames = start.frames();
     const [caller] = callersOfNode(frames);

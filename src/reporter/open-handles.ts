@@ -1,46 +1,32 @@
-// Which of Node's handles would keep it alive. One that is being closed still says so itself, and the
-// file ends before it has gone, so its owner is asked.
-import { OwnMap, OwnWeakRef } from '../host/hook/realm';
-import { ownerOf } from '../host/symbol-field';
+// Which servers, children and watchers would keep Node alive. A handle that is being closed still says
+// that it would, and the file ends before it has gone, so its owner is asked too.
+import { OwnMap, OwnSet, OwnWeakRef } from '../host/hook/realm';
+import { ownerOf, symbolField } from '../host/symbol-field';
 
 interface Handle {
   hasRef?(): boolean;
-  getsockname?(address: { port?: number }): unknown;
 }
 
-/** A server, a socket, a child or a watcher. */
+/** A server, a child, a UDP socket or a watcher. */
 interface Owner {
-  _handle?: unknown;
+  _handle?: Handle | null;
   listening?: boolean;
-  destroyed?: boolean;
-  writableEnded?: boolean;
-  /** Of a socket that a server has accepted. */
-  server?: unknown;
-  localPort?: number;
-  remoteAddress?: string;
-  remotePort?: number;
   killed?: boolean;
   spawnfile?: string;
-}
-
-interface Noted {
-  readonly handle: WeakRef<Handle>;
-  readonly type: string;
-  /** A pipe that has not connected is a child's or a standard stream. */
-  hasConnected?: boolean;
+  stdout?: Owner | null;
+  stderr?: Owner | null;
 }
 
 export interface OpenHandle {
-  readonly handle: object;
-  readonly owner: object;
   readonly name: string;
+  /** The objects whose start may tell the line, from the likeliest. */
+  readonly origins: readonly object[];
 }
 
+/** Each gives no name for an owner that has been closed. */
 const NAMES = new OwnMap<string, (owner: Owner) => string | false | undefined>([
   ['TCPSERVERWRAP', ({ listening }) => listening && 'a server'],
   ['PIPESERVERWRAP', ({ listening }) => listening && 'a server'],
-  ['TCPWRAP', (socket) => isOpenClient(socket) && `a socket${peerOf(socket)}`],
-  ['PIPEWRAP', (socket) => isOpenClient(socket) && 'a Unix socket'],
   [
     'PROCESSWRAP',
     ({ _handle, killed, spawnfile }) => !!_handle && !killed && `a child process, ${spawnfile}`,
@@ -50,14 +36,6 @@ const NAMES = new OwnMap<string, (owner: Owner) => string | false | undefined>([
   ['STATWATCHER', ({ _handle }) => !!_handle && 'a file watcher'],
 ]);
 
-function isOpenClient({ destroyed, writableEnded, server }: Owner): boolean {
-  return !destroyed && !writableEnded && !server;
-}
-
-function peerOf({ remoteAddress, remotePort }: Owner): string {
-  return remotePort ? ` to ${remoteAddress}:${remotePort}` : '';
-}
-
 function isBound(socket: object): boolean {
   try {
     return !!(socket as { address(): unknown }).address();
@@ -66,45 +44,32 @@ function isBound(socket: object): boolean {
   }
 }
 
-export class OpenHandles {
-  private readonly noted = new OwnMap<number, Noted>();
-  /** Those on which a server of this file has accepted a connection. */
-  private readonly servedPorts = new OwnMap<number | undefined, true>();
+/** To unref a child leaves its pipes ref'd. */
+function isRefed(handle: Handle, owner: Owner): boolean {
+  const channel = symbolField<Handle>(owner, 'kChannelHandle');
+  return [handle, owner.stdout?._handle, owner.stderr?._handle, channel].some((each) =>
+    each?.hasRef?.(),
+  );
+}
 
-  /** Runs in the hook. Says whether it is a handle that may be left open. */
-  note(resource: Handle, type: string, asyncId: number, triggerId: number): boolean {
-    const trigger = type === 'PIPECONNECTWRAP' && this.noted.get(triggerId);
-    if (trigger) trigger.hasConnected = true;
-    // An HTTP agent announces a socket anew, in a wrapper, each time it reuses it.
-    if (!NAMES.has(type) || !resource.hasRef) return false;
-    this.noted.set(asyncId, { handle: new OwnWeakRef(resource), type });
-    return true;
+export class OpenHandles {
+  private readonly noted = new OwnSet<{ held: WeakRef<Handle>; type: string }>();
+
+  follows(type: string): boolean {
+    return NAMES.has(type);
   }
 
-  onCallback(asyncId: number): void {
-    const noted = this.noted.get(asyncId);
-    if (noted?.type !== 'TCPSERVERWRAP') return;
-    const address: { port?: number } = {};
-    noted.handle.deref()?.getsockname?.(address);
-    if (address.port) this.servedPorts.set(address.port, true);
+  /** Runs in the hook. */
+  onStart(resource: object, type: string): void {
+    if (this.follows(type)) this.noted.add({ held: new OwnWeakRef(resource), type });
   }
 
   open(): OpenHandle[] {
-    const alive = [...this.noted.values()].flatMap(({ handle: held, type, hasConnected }) => {
+    return [...this.noted].flatMap(({ held, type }) => {
       const handle = held.deref();
       const owner = handle && ownerOf<Owner>(handle);
-      const counts = handle?.hasRef?.() && owner && (type !== 'PIPEWRAP' || hasConnected);
-      return counts ? [{ handle, owner, type }] : [];
-    });
-    const served = alive.filter(
-      ({ owner }) => owner.server && !owner.destroyed && !owner.writableEnded,
-    );
-    const hasLostItsPeer = ({ localPort, remotePort }: Owner): boolean =>
-      this.servedPorts.has(remotePort) &&
-      !served.some(({ owner }) => owner.remotePort === localPort);
-    return alive.flatMap(({ handle, owner, type }) => {
-      const name = NAMES.get(type)?.(owner);
-      return name && !hasLostItsPeer(owner) ? [{ handle, owner, name }] : [];
+      const name = owner && isRefed(handle, owner) && NAMES.get(type)?.(owner);
+      return name ? [{ name, origins: [owner, handle] }] : [];
     });
   }
 }

@@ -1,8 +1,8 @@
 // What was skipped in each test, and for how long it still slept in real time.
-import type { Observer } from '../host/hook/hook';
-import { OwnMap, OwnSet } from '../host/hook/realm';
+import { runningResource, type Observer } from '../host/hook/hook';
+import { OwnMap, OwnSet, OwnWeakMap } from '../host/hook/realm';
 import { scheduling } from '../host/real-timers';
-import { hasEnded, isInterval, type NodeTimer } from '../host/timers/node-timer';
+import { isInterval, type NodeTimer } from '../host/timers/node-timer';
 import { isNodesOwn } from '../host/timers/origin';
 import { isRunnerTimer } from '../host/timers/runner-timers';
 import type { Test } from '../jest/guard/circus';
@@ -23,7 +23,8 @@ export class Sleeps implements Observer {
   private heldMs = 0;
   private countedMs = 0;
   private holders: readonly string[] = [];
-  private readonly timers = new OwnMap<number, { timer: NodeTimer; heldBefore: number }>();
+  /** What `heldMs` was when each timer was set. */
+  private readonly heldBefore = new OwnWeakMap<object, number>();
 
   constructor(private readonly runningTest: () => Test | undefined) {}
 
@@ -38,22 +39,18 @@ export class Sleeps implements Observer {
     this.holders = holders;
   }
 
-  onStart(resource: object, type: string, asyncId: number): void {
+  onStart(resource: object, type: string): void {
     if (type !== 'Timeout' || scheduling.isOwn || isInterval(resource as NodeTimer)) return;
-    // Ids only go up, so those that were cleared gather at the front.
-    for (const [id, { timer }] of this.timers) {
-      if (!hasEnded(timer)) break;
-      this.timers.delete(id);
-    }
-    this.timers.set(asyncId, { timer: resource as NodeTimer, heldBefore: this.heldMs });
+    this.heldBefore.set(resource, this.heldMs);
   }
 
-  onCallback(asyncId: number): void {
-    const started = this.timers.get(asyncId);
-    if (!started) return;
-    this.timers.delete(asyncId);
-    const ms = this.heldMs - Math.max(started.heldBefore, this.countedMs);
-    if (ms === 0 || isNodesOwn(started.timer) || isRunnerTimer(started.timer)) return;
+  onCallback(): void {
+    if (this.countedMs === this.heldMs) return;
+    const timer = runningResource() as NodeTimer;
+    const heldBefore = this.heldBefore.get(timer);
+    if (heldBefore === undefined) return;
+    const ms = this.heldMs - (heldBefore > this.countedMs ? heldBefore : this.countedMs);
+    if (ms === 0 || isNodesOwn(timer) || isRunnerTimer(timer)) return;
     this.countedMs = this.heldMs;
     const tally = this.tally();
     tally.sleptMs += ms;

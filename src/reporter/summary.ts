@@ -40,7 +40,13 @@ function savings(files: readonly Findings[]): string[] {
   return lines.length > 0 ? [`Time saved by ${lines.join(' and ')}: ${duration(savedMs)}.`] : [];
 }
 
-function lineOf({ text, test, place }: Row, shorten: (path: string) => string): string {
-  const where = test === undefined ? shorten(place) : `${truncate(test)} (${shorten(place)})`;
+function lineOf({ text, test, file, place }: Row, shorten: (path: string) => string): string {
+  // Many test files may leave something running from one line of the source.
+  const isInTestFile = place.replace(/:\d+$/, '') === file;
+  const names = [
+    ...(isInTestFile ? [] : [shorten(file)]),
+    ...(test === undefined ? [] : [truncate(test)]),
+  ];
+  const where = names.length > 0 ? `${names.join(' › ')} (${shorten(place)})` : shorten(place);
   return `${text}: ${where}`.replace(CONTROL_CHARACTERS, ' ');
 }

@@ -27,6 +27,7 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
           /^Real work was still pending: a real timer of 100000 ms \(due in \d+ ms\)\.$/,
         ),
         'an interval': after(/^Real work was still pending: a real interval of 100000 ms\.$/),
+        'a watcher': after(/nothing will settle, unless it was to hear from fs.watchFile.$/),
         'a request': after(
           /: a request to 127.0.0.1:\d+ that has no reply \(silent for \d+ ms\)\.$/,
         ),

@@ -16,8 +16,6 @@ export interface NodeTimer {
 
 type Refresh = (this: NodeTimer) => unknown;
 
-export const LONGEST_DELAY = 2 ** 31 - 1;
-
 export function isTimer(resource: object): resource is NodeTimer {
   return '_idleNext' in resource;
 }

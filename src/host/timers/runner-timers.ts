@@ -22,8 +22,10 @@ export function noteRunnerTimer(timer: NodeTimer, isTestTimeout: boolean): void 
   if (isTestTimeout) testTimeoutListeners.forEach((listener) => listener(timer));
 }
 
+/** Runs in the hook too. */
 export function isRunnerTimer(timer: NodeTimer): boolean {
-  return [...timers.keys()].some((held) => held.deref() === timer);
+  for (const held of timers.keys()) if (held.deref() === timer) return true;
+  return false;
 }
 
 export function runningTestTimeouts(): NodeTimer[] {

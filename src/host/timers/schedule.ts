@@ -1,6 +1,6 @@
 // Makes real timers go by the process's time. They stay Node's own, and Node runs them. But each is
 // parked at the longest delay, and released once it is due, so a skip touches no other timer.
-import type { Cancel } from '../../core';
+import { LONGEST_DELAY, type Cancel } from '../../core';
 import { runningResource } from '../hook/hook';
 import { OwnMap, OwnWeakMap } from '../hook/realm';
 import { nextTick, nodeTimerTime, sampleTimer, soon } from '../real-timers';
@@ -11,7 +11,7 @@ import { processTime } from '../time/process-time';
 import { Alarm } from './alarm';
 import { Heap } from './heap';
 import { callbackOf, delayOf, followRestarts, hasEnded, isInterval, isTimer } from './node-timer';
-import { LONGEST_DELAY, queueAt, runIn, startOf, type NodeTimer } from './node-timer';
+import { queueAt, runIn, startOf, type NodeTimer } from './node-timer';
 import { isNodesOwn } from './origin';
 import { isRunnerTimer } from './runner-timers';
 

@@ -161,13 +161,13 @@ export function followRun(listener: Listener): Block | undefined {
 /** Makes a function, also for the hook, that gives the test whose body or `*Each` hook is running. */
 export function followRunningTest(): () => Test | undefined {
   const state = symbolField<Partial<State>>(globalThis, 'JEST_STATE_SYMBOL');
+  const expectState = findExpectInternals().state;
   let concurrentTests: Map<string, Test> | undefined;
   return () => {
     if (!state?.hasStarted || !state.rootDescribeBlock) return undefined;
     concurrentTests ??= new OwnMap(concurrentTestsIn(state.rootDescribeBlock));
     // Only this tells concurrent tests apart, and Jest has it from 29.6.
-    const name =
-      concurrentTests.size > 0 && findExpectInternals().state?.currentConcurrentTestName?.();
+    const name = concurrentTests.size > 0 && expectState?.currentConcurrentTestName?.();
     const test = state.currentlyRunningTest;
     return (name && concurrentTests.get(name)) || (test && !test.concurrent ? test : undefined);
   };

@@ -22,8 +22,8 @@ export function explainTimeout(takesDone: boolean): Error {
   const awaited = takesDone
     ? 'a done callback that nothing will call'
     : 'a promise that nothing will settle';
-  const open = list(work.map(nameOf));
-  const exception = open ? `, unless a message was to come on ${open}` : '';
+  const open = list([...work.map(nameOf), ...activity.otherClocks()]);
+  const exception = open ? `, unless it was to hear from ${open}` : '';
   return asOwnError(
     `No timer or I/O that jest-wait-for can see was pending. So this was waiting for ${awaited}${exception}.`,
   );
@@ -39,7 +39,7 @@ function fakeTimerLines(): string[] {
   const next = findInstalledTimers()?.open()?.next();
   if (!next) return [];
   return [
-    `A fake timer was pending, due in ${Math.ceil(next.dueIn)} ms, and nothing advanced the clock.`,
+    `A fake timer was pending, due in ${Math.ceil(next.dueIn)} ms, and nothing had advanced the clock that far.`,
     'To run it, use await fastForward(promise) in place of await promise.',
   ];
 }

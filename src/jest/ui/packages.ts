@@ -1,11 +1,10 @@
 // Which packages are installed, and which copies of them the test file has loaded.
-import { jestGlobals } from '../../host/modules';
+import { runningTestPath } from '../../host/modules';
 import { inPackages } from '../../host/package-folders';
 
 /** The path of a package's entry. In a workspace it may be in reach of the test file alone. */
 export function findInstalled(name: string): string | undefined {
-  const expect = jestGlobals().expect as { getState?(): { testPath?: string } } | undefined;
-  const testPath = expect?.getState?.().testPath;
+  const testPath = runningTestPath();
   const nearTest = testPath ? resolve(name, { paths: [`${testPath}/..`] }) : undefined;
   return nearTest ?? resolve(name);
 }
@@ -20,8 +19,7 @@ function resolve(name: string, options?: { paths: string[] }): string | undefine
 
 /**
  * Makes a function that gives the exports of each loaded file of a package whose path matches.
- * After
- * `jest.resetModules()` a test may use the copy that it imported or a new one, so it gives the
+ * After `jest.resetModules()` a test may use the copy that it imported or a new one, so it gives the
  * first and the latest that it has seen of each file.
  */
 export function followCopies(name: string, path: RegExp): () => object[] {
