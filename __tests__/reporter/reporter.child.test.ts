@@ -78,8 +78,8 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     ).toEqual([
       'Left running when their file ended:',
       '  a server: a server and a socket (reporter/leaks.test.js:8)',
-      '  a child process, cat: a child (reporter/leaks.test.js:13)',
       '  a socket to 127.0.0.1:PORT: a server and a socket (reporter/leaks.test.js:9)',
+      '  a child process, cat: a child (reporter/leaks.test.js:13)',
       '  an interval of 60 s: reporter/leaks.test.js:16',
       '  a timer of 10 min, 2 times: timers › timer 1 (reporter/leaks.test.js:17)',
       '',
@@ -146,29 +146,61 @@ describeOnLatestJest((home) => {
         { ...fixtures('reporter/last-acts.js'), ...Object.fromEntries(files) },
         { reporters: reporters(), testTimeout: 30_000 },
       );
-      const { output, status, failed } = suite.jest(home, ['-i', ...args]);
+      const { output, status, failed } = suite.jest(home, args);
       expect([status, failed]).toEqual([0, {}]);
       return summaryIn(output);
     }
 
-    test('is no leak if Jest then exits by itself', () => {
+    test.each(['-i', '--maxWorkers=2'])('is no leak if Jest then exits by itself: %s', (mode) => {
       const count = Object.keys(acts.tidy).length;
-      expect(run('tidy', [])).toBe(`jest-wait-for: nothing to report in ${count} test files.`);
+      expect(run('tidy', [mode])).toBe(`jest-wait-for: nothing to report in ${count} test files.`);
     });
 
-    test('is one leak if it keeps Node alive', () => {
-      const rows = run('leaking', ['--forceExit']).split('\n').slice(3);
+    test.each([
+      [
+        'connections',
+        {
+          'a closed server with a client': 'a connection that a server has accepted',
+          'an open Unix socket': 'a Unix socket',
+          'an open HTTP/2 session': expect.stringMatching(/^a socket to 127.0.0.1:\d+$/),
+        },
+      ],
+      [
+        'others',
+        {
+          'a child that is not refd, with pipes': 'a child process, cat',
+          'a child that is not refd, with a channel': expect.stringMatching(/^a child .*node/),
+          'a worker': 'a worker thread',
+          'a timer that runs right after its file': 'a timer of 2 ms',
+        },
+      ],
+    ])('is one leak if it keeps Node alive: %s', (kind, leaks) => {
+      const rows = run(kind, ['-i', '--forceExit']).split('\n').slice(3);
       const shape = /^ {2}(.*): \d.test.js › (.*) \(reporter.last-acts.js:\d+\)$/;
-      expect(Object.fromEntries(rows.map((row) => shape.exec(row)!.slice(1).reverse()))).toEqual({
-        'a closed server with a client': 'a connection that a server has accepted',
-        'an open Unix socket': 'a Unix socket',
-        'an open HTTP/2 session': expect.stringMatching(/^a socket to 127.0.0.1:\d+$/),
-        'a child that is not refd, with pipes': 'a child process, cat',
-        'a child that is not refd, with a channel':
-          expect.stringMatching(/^a child process, .*node/),
-      });
-      expect(rows).toHaveLength(5);
+      const found = rows.map((row) => shape.exec(row)!.slice(1).reverse());
+      expect(Object.fromEntries(found)).toEqual(leaks);
+      expect(rows).toHaveLength(Object.keys(leaks).length);
     });
+  });
+
+  test('with --bail, it prints one summary and leaves no file', () => {
+    const source = `require('jest-wait-for');
+      test('fails', () => expect(setInterval(() => {}, 60_000)).toBe(0));`;
+    const jest = { transform: {}, reporters: [REPORTER] };
+    const suite = project({
+      'a.test.js': source,
+      'b.test.js': source,
+      'package.json': JSON.stringify({ jest }),
+      'node_modules/tmp/.keep': '',
+    });
+    const TMPDIR = join(suite.folder, 'node_modules/tmp');
+    const args = [join(ROOT, 'node_modules/jest/bin/jest.js'), '--bail', '-i'];
+    const { output } = suite.node(args, { TMPDIR });
+    expect(output.match(/^jest-wait-for, in .*|an interval of 60 s/gm)).toEqual([
+      'jest-wait-for, in 1 test file',
+      'an interval of 60 s',
+    ]);
+    expect(readdirSync(TMPDIR).filter((name) => name.startsWith('jest-wait-for'))).toEqual([]);
   });
 
   test('it calls no built-in that a test could spy on', () => {

@@ -1,11 +1,8 @@
-import { OwnObject } from './hook/realm';
-
-/** Reads a field that its owner keeps under a private symbol. It may run in the hook. */
+/** Reads a field that its owner keeps under a private symbol. Not for use in the hook. */
 export function symbolField<T>(owner: object | undefined, description: string): T | undefined {
-  if (!owner) return undefined;
-  const symbols = OwnObject.getOwnPropertySymbols(owner);
+  const symbols = owner ? Object.getOwnPropertySymbols(owner) : [];
   const key = symbols.find((symbol) => symbol.description === description);
-  return key && (owner as Record<symbol, T | undefined>)[key];
+  return owner && key && (Reflect.get(owner, key) as T | undefined);
 }
 
 /** The public object, such as a socket, to which one of Node's handles belongs. */

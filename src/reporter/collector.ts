@@ -9,8 +9,9 @@ import { list } from '../jest/report/pending';
 import { countAttempts } from '../jest/report/report';
 import { runEvents, type PassedWait, type RunListener } from '../jest/run-events';
 import { duration, type Findings, type Row } from './findings';
-import { Leaks } from './leaks';
-import { MAILBOX_VARIABLE, prepareSending } from './mailbox';
+import { afterGrace } from './grace';
+import { Leaks, type Leak } from './leaks';
+import { MAILBOX_VARIABLE, prepareSending, type Send } from './mailbox';
 import { placeOfError } from './places';
 import { Sleeps } from './sleeps';
 
@@ -25,6 +26,7 @@ class Collector implements RunListener {
     hook.observe(this.sleeps),
     hook.observe(this.leaks),
     this.leaks.followServers(),
+    this.leaks.followWorkers(),
   ];
   /** The closest for each test and line, as a loop or a retry makes the same wait again. */
   private readonly closeCalls = new Map<string, Row>();
@@ -49,8 +51,16 @@ class Collector implements RunListener {
     this.sleeps.onHeld(ms, holders);
   }
 
-  finish(): Findings {
+  finish(send: Send): void {
     for (const stop of this.stops) stop();
+    const findings = this.findingsOnTime();
+    const leaks = this.leaks.find();
+    // In case the worker is ended first.
+    if (leaks.length > 0) send({ ...findings, leaks: this.leakRows(leaks) }, false);
+    afterGrace(leaks, (left) => send({ ...findings, leaks: this.leakRows(left) }, true));
+  }
+
+  private findingsOnTime(): Omit<Findings, 'leaks'> {
     const tallies = [...this.sleeps.tallies].filter(
       ([test, { invocation }]) => invocation === test?.invocations,
     );
@@ -70,14 +80,13 @@ class Collector implements RunListener {
         .map(([test, { skippedMs, skippedPast }]) =>
           this.row(skippedMs, `${duration(skippedMs)}, past ${list(skippedPast)}`, test),
         ),
-      leaks: this.leakRows(),
     };
   }
 
   /** One for all that the same line has left, named after the first test to do so. */
-  private leakRows(): Row[] {
+  private leakRows(leaks: readonly Leak[]): Row[] {
     const groups = new Map<string, { row: Row; count: number }>();
-    for (const { name, ms, test, place } of this.leaks.find()) {
+    for (const { name, ms, test, place } of leaks) {
       const row = this.row(ms, name, test, place);
       const group = groups.get(`${name} ${row.place}`) ?? { row, count: 0 };
       group.count++;
@@ -106,5 +115,5 @@ export function collectIfAsked(): void {
   const send = prepareSending(mailbox, testPath);
   const collector = new Collector(testPath);
   runEvents.listener = collector;
-  onTestFileEnd(() => send(collector.finish()));
+  onTestFileEnd(() => collector.finish(send));
 }

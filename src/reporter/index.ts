@@ -21,6 +21,7 @@ export default class Reporter {
   private readonly options: Options;
   private inbox?: Inbox;
   private files: Findings[] = [];
+  private completion?: Promise<void>;
 
   constructor(_globalConfig?: unknown, options?: Options) {
     this.options = checkOptions<Options>(options, CHECKS);
@@ -32,14 +33,23 @@ export default class Reporter {
   }
 
   onTestResult({ path }: { path: string }): void {
-    this.files.push(...(this.inbox?.take(path) ?? []));
+    this.inbox?.take(path);
   }
 
-  onRunComplete(): void {
-    // With `bail`, Jest may call this more than once.
-    if (!this.inbox) return;
-    this.inbox.close();
+  /** With `bail`, Jest may call this more than once, and exits after any of those calls. */
+  async onRunComplete(): Promise<void> {
+    if (this.inbox) this.completion = this.complete(this.inbox);
     this.inbox = undefined;
+    await this.completion;
+  }
+
+  getLastError(): Error | undefined {
+    const fails = this.options.failOnLeaks && this.files.some(({ leaks }) => leaks.length > 0);
+    return fails ? new Error('The run has failed, as failOnLeaks is set.') : undefined;
+  }
+
+  private async complete(inbox: Inbox): Promise<void> {
+    this.files = await inbox.close();
     const shorten = (place: string): string =>
       builtin('path')?.relative(process.cwd(), place) ?? place;
     const lines = ['', summarize(this.files, shorten)];
@@ -47,10 +57,5 @@ export default class Reporter {
     if (error) lines.push('', error.message);
     // Standard output is for `--json`.
     process.stderr.write(`${lines.join('\n')}\n\n`);
-  }
-
-  getLastError(): Error | undefined {
-    const fails = this.options.failOnLeaks && this.files.some(({ leaks }) => leaks.length > 0);
-    return fails ? new Error('The run has failed, as failOnLeaks is set.') : undefined;
   }
 }

@@ -8,13 +8,11 @@ import { builtin } from '../host/modules';
 import { activity } from '../host/pending/activity';
 import { scheduling } from '../host/real-timers';
 import { sharedByProcess } from '../host/shared';
-import { delayOf, isInterval, type NodeTimer } from '../host/timers/node-timer';
+import { delayOf, isInterval, wasCleared, type NodeTimer } from '../host/timers/node-timer';
 import type { Test } from '../jest/guard/circus';
 import { duration } from './findings';
-import { openConnections } from './open-connections';
-import { OpenHandles } from './open-handles';
+import { OpenHandles, type OpenHandle } from './open-handles';
 import { placeOfFrames } from './places';
-import { SocketEnds } from './socket-ends';
 
 interface Start {
   readonly frames: () => Frame[];
@@ -27,6 +25,8 @@ export interface Leak {
   readonly ms: number;
   readonly test: Test | undefined;
   readonly place: string | undefined;
+  /** False once it has been closed or cleared. A timer that runs after its file was a leak. */
+  isLeft(): boolean;
 }
 
 /** JSON has no `Infinity`. */
@@ -35,45 +35,41 @@ const FOR_EVER = Number.MAX_SAFE_INTEGER;
 export class Leaks implements Observer {
   private readonly starts = new OwnWeakMap<object, Start>();
   private readonly handles = new OpenHandles();
-  private readonly sockets = new SocketEnds();
 
   constructor(private readonly runningTest: () => Test | undefined) {}
 
   /** Given a host, a server makes its handle in a later tick, when its caller is off the stack. */
   followServers(): Cancel {
-    const name = 'tracing:net.server.listen:asyncStart';
-    const channel = sharedByProcess(name, () => builtin('diagnostics_channel')?.channel(name));
-    const onListen = (message: unknown): void =>
-      this.noteStart((message as { server: object }).server);
-    channel?.subscribe(onListen);
-    return () => channel?.unsubscribe(onListen);
+    return subscribe<{ server: object }>('tracing:net.server.listen:asyncStart', ({ server }) =>
+      this.noteStart(server),
+    );
+  }
+
+  /** The hook would also hear of one whose constructor then throws. */
+  followWorkers(): Cancel {
+    return subscribe<{ worker: object }>('worker_threads', ({ worker }) => {
+      this.handles.noteWorker(worker);
+      this.noteStart(worker);
+    });
   }
 
   onStart(resource: object, type: string, asyncId: number, triggerId: number): void {
     if (scheduling.isOwn) return;
-    this.handles.onStart(resource, type);
-    this.sockets.onStart(resource, type, asyncId, triggerId);
     const mayLeak =
       type === 'Timeout'
         ? isLasting(resource as NodeTimer)
-        : this.handles.follows(type) || this.sockets.ends.has(asyncId);
+        : this.handles.note(resource, type, asyncId, triggerId);
     // A timer that is refreshed after it has run starts anew, but from the same line.
     if (mayLeak && !this.starts.has(resource)) this.noteStart(resource);
   }
 
-  onCallback(asyncId: number): void {
-    this.sockets.onCallback(asyncId);
-  }
-
+  /** What keeps Node alive at this moment. Some of it may be about to close. */
   find(): Leak[] {
     const timers = activity.pendingTimers().filter((timer) => timer.hasRef());
-    const handles = [...this.handles.open(), ...openConnections(this.sockets)];
     return [
-      ...handles.flatMap(({ name, origins }) => this.leakOf(origins, name, FOR_EVER)),
+      ...this.handles.open().flatMap((handle) => this.leakOf(handle, FOR_EVER)),
       ...timers.flatMap((timer) =>
-        isInterval(timer)
-          ? this.leakOf([timer], `an interval of ${duration(delayOf(timer))}`, FOR_EVER)
-          : this.leakOf([timer], `a timer of ${duration(delayOf(timer))}`, delayOf(timer)),
+        this.leakOf(asHandle(timer), isInterval(timer) ? FOR_EVER : delayOf(timer)),
       ),
     ];
   }
@@ -82,18 +78,33 @@ export class Leaks implements Observer {
     this.starts.set(resource, { frames: captureStack(), test: this.runningTest() });
   }
 
-  private leakOf(origins: readonly object[], name: string, ms: number): Leak[] {
-    const start = origins.map((origin) => this.starts.get(origin)).find(Boolean);
+  private leakOf({ name, origins, isOpen }: OpenHandle, ms: number): Leak[] {
+    const start = origins.map((origin) => origin && this.starts.get(origin)).find(Boolean);
     if (!start) return [];
     const frames = start.frames();
     const [caller] = callersOfNode(frames);
     // The window ends what it has started when Jest closes it.
     if (caller && isDomFrame(caller)) return [];
-    return [{ name, ms, test: start.test, place: placeOfFrames(frames) }];
+    return [{ name, ms, test: start.test, place: placeOfFrames(frames), isLeft: isOpen }];
   }
+}
+
+function subscribe<Message>(name: string, listener: (message: Message) => void): Cancel {
+  const channel = sharedByProcess(name, () => builtin('diagnostics_channel')?.channel(name));
+  const onMessage = (message: unknown): void => listener(message as Message);
+  channel?.subscribe(onMessage);
+  return () => channel?.unsubscribe(onMessage);
 }
 
 /** A 0 ms timer is about to run. */
 function isLasting(timer: NodeTimer): boolean {
   return isInterval(timer) || delayOf(timer) > 1;
+}
+
+function asHandle(timer: NodeTimer): OpenHandle {
+  return {
+    name: `${isInterval(timer) ? 'an interval' : 'a timer'} of ${duration(delayOf(timer))}`,
+    origins: [timer],
+    isOpen: () => timer.hasRef() && !wasCleared(timer),
+  };
 }

@@ -1,5 +1,4 @@
-// Which servers, children and watchers would keep Node alive. A handle that is being closed still says
-// that it would, and the file ends before it has gone, so its owner is asked too.
+// Which of Node's handles keep it alive. That one is ref'd is not enough, so its owner is asked too.
 import { OwnMap, OwnSet, OwnWeakRef } from '../host/hook/realm';
 import { ownerOf, symbolField } from '../host/symbol-field';
 
@@ -7,10 +6,18 @@ interface Handle {
   hasRef?(): boolean;
 }
 
-/** A server, a child, a UDP socket or a watcher. */
+/** A server, a socket, a child or a watcher. */
 interface Owner {
   _handle?: Handle | null;
   listening?: boolean;
+  destroyed?: boolean;
+  writableEnded?: boolean;
+  _readableState?: { ended?: boolean };
+  /** Of a socket that a server has accepted. */
+  server?: object | null;
+  localPort?: number;
+  remoteAddress?: string;
+  remotePort?: number;
   killed?: boolean;
   spawnfile?: string;
   stdout?: Owner | null;
@@ -20,13 +27,19 @@ interface Owner {
 export interface OpenHandle {
   readonly name: string;
   /** The objects whose start may tell the line, from the likeliest. */
-  readonly origins: readonly object[];
+  readonly origins: readonly (object | null | undefined)[];
+  isOpen(): boolean;
 }
 
-/** Each gives no name for an owner that has been closed. */
-const NAMES = new OwnMap<string, (owner: Owner) => string | false | undefined>([
+/** Each gives no name for a handle that is ending, or is not in use. */
+type Naming = (owner: Owner, hasConnected: boolean) => string | false | undefined;
+
+const NAMES = new OwnMap<string, Naming>([
   ['TCPSERVERWRAP', ({ listening }) => listening && 'a server'],
   ['PIPESERVERWRAP', ({ listening }) => listening && 'a server'],
+  ['TCPWRAP', (socket) => nameConnection(socket, !!socket.localPort && `a socket${to(socket)}`)],
+  // Any other pipe is a child's, or a standard stream.
+  ['PIPEWRAP', (socket, hasConnected) => nameConnection(socket, hasConnected && 'a Unix socket')],
   [
     'PROCESSWRAP',
     ({ _handle, killed, spawnfile }) => !!_handle && !killed && `a child process, ${spawnfile}`,
@@ -35,6 +48,15 @@ const NAMES = new OwnMap<string, (owner: Owner) => string | false | undefined>([
   ['FSEVENTWRAP', ({ _handle }) => !!_handle && 'a file watcher'],
   ['STATWATCHER', ({ _handle }) => !!_handle && 'a file watcher'],
 ]);
+
+function nameConnection(socket: Owner, nameAsClient: string | false): string | false {
+  if (socket.destroyed || socket.writableEnded || socket._readableState?.ended) return false;
+  return socket.server ? 'a connection that a server has accepted' : nameAsClient;
+}
+
+function to({ remoteAddress, remotePort }: Owner): string {
+  return remotePort ? ` to ${remoteAddress}:${remotePort}` : '';
+}
 
 function isBound(socket: object): boolean {
   try {
@@ -47,29 +69,59 @@ function isBound(socket: object): boolean {
 /** To unref a child leaves its pipes ref'd. */
 function isRefed(handle: Handle, owner: Owner): boolean {
   const channel = symbolField<Handle>(owner, 'kChannelHandle');
-  return [handle, owner.stdout?._handle, owner.stderr?._handle, channel].some((each) =>
-    each?.hasRef?.(),
-  );
+  const handles = [handle, owner.stdout?._handle, owner.stderr?._handle, channel];
+  return handles.some((each) => each?.hasRef?.());
+}
+
+interface Noted {
+  readonly handle: WeakRef<Handle>;
+  readonly naming: Naming;
+  hasConnected: boolean;
 }
 
 export class OpenHandles {
-  private readonly noted = new OwnSet<{ held: WeakRef<Handle>; type: string }>();
+  /** By async id. */
+  private readonly noted = new OwnMap<number, Noted>();
+  private readonly workers = new OwnSet<WeakRef<object>>();
 
-  follows(type: string): boolean {
-    return NAMES.has(type);
+  /** Runs in the hook. Says whether it is a handle that may be left open. */
+  note(resource: Handle, type: string, asyncId: number, triggerId: number): boolean {
+    const trigger = type === 'PIPECONNECTWRAP' && this.noted.get(triggerId);
+    if (trigger) trigger.hasConnected = true;
+    const naming = NAMES.get(type);
+    // An HTTP agent announces a socket anew, in a wrapper, each time it reuses it.
+    if (!naming || !resource.hasRef) return false;
+    this.noted.set(asyncId, { handle: new OwnWeakRef(resource), naming, hasConnected: false });
+    return true;
   }
 
-  /** Runs in the hook. */
-  onStart(resource: object, type: string): void {
-    if (this.follows(type)) this.noted.add({ held: new OwnWeakRef(resource), type });
+  noteWorker(worker: object): void {
+    this.workers.add(new OwnWeakRef(worker));
   }
 
   open(): OpenHandle[] {
-    return [...this.noted].flatMap(({ held, type }) => {
-      const handle = held.deref();
-      const owner = handle && ownerOf<Owner>(handle);
-      const name = owner && isRefed(handle, owner) && NAMES.get(type)?.(owner);
-      return name ? [{ name, origins: [owner, handle] }] : [];
-    });
+    const handles = [...this.noted.values()].flatMap(ifOpen);
+    // A connection within this process is listed once, as its client.
+    const clients = new Set(handles.map(({ owner }) => !owner.server && owner.localPort));
+    const hasClientHere = ({ server, remotePort }: Owner): boolean =>
+      !!server && !!remotePort && clients.has(remotePort);
+    const workers = [...this.workers].flatMap(ifRunning);
+    return [...handles.filter(({ owner }) => !hasClientHere(owner)), ...workers];
   }
+}
+
+function ifOpen({ handle: held, naming, hasConnected }: Noted): (OpenHandle & { owner: Owner })[] {
+  const handle = held.deref();
+  const owner = handle && ownerOf<Owner>(handle);
+  if (!owner) return [];
+  const findName = (): ReturnType<Naming> => isRefed(handle, owner) && naming(owner, hasConnected);
+  const name = findName();
+  const origins = [owner.server, owner, handle];
+  return name ? [{ name, owner, origins, isOpen: () => !!findName() }] : [];
+}
+
+function ifRunning(held: WeakRef<object>): OpenHandle[] {
+  const worker = held.deref();
+  const isOpen = (): boolean => !!symbolField<Handle | null>(worker, 'kHandle')?.hasRef?.();
+  return isOpen() ? [{ name: 'a worker thread', origins: [worker], isOpen }] : [];
 }

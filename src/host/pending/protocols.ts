@@ -9,8 +9,6 @@ const HTTP2_CLIENT = 1;
 interface Http2Session {
   type: number;
   connecting?: boolean;
-  closed?: boolean;
-  destroyed?: boolean;
 }
 
 type Http2Stream = Readable & { closed: boolean };
@@ -21,7 +19,6 @@ interface Http2State {
 
 export interface ProtocolSocket extends Socket {
   secureConnecting?: boolean;
-  _readableState?: { ended?: boolean };
   _httpMessage?: { method?: string; res?: { complete: boolean } | null } | null;
   /** Node 20 to 26 fail to import the symbol that they mean to use, and so use the key `undefined`. */
   undefined?: Http2Session;
@@ -37,7 +34,7 @@ export type Exchange =
 
 export function exchangeOn(socket: ProtocolSocket, isRefed: boolean): Exchange {
   if (socket.secureConnecting) return 'awaitingReply';
-  const session = http2SessionOn(socket);
+  const session = symbolField<Http2Session>(socket, 'kBoundSession') ?? socket.undefined;
   if (session) return isAwaitingHttp2(session) ? 'awaitingReply' : 'over';
 
   const request = socket._httpMessage;
@@ -49,16 +46,6 @@ export function exchangeOn(socket: ProtocolSocket, isRefed: boolean): Exchange {
   if (undiciParser) return isRefed && !undiciParser.paused ? 'awaitingReply' : 'over';
   const isInAgentsPool = socket.listenerCount('agentRemove') > 0;
   return isInAgentsPool ? 'over' : 'unknown';
-}
-
-/** Whether it will stop keeping Node alive with no more help from the program. */
-export function isBeingLetGo(socket: ProtocolSocket): boolean {
-  const session = http2SessionOn(socket);
-  if (session?.closed || session?.destroyed) return true;
-  if (socket.destroyed || socket.writableEnded || socket._readableState?.ended) return true;
-  // undici unrefs a socket one turn after its last reply.
-  const requests = symbolField<unknown[]>(symbolField<object>(socket, 'client'), 'queue');
-  return !!requests && !requests.some(Boolean);
 }
 
 /** Node's default for the shorter of a server's two limits on receiving a request. */
@@ -79,10 +66,6 @@ export function isReceivingAgainstTime(socket: object | undefined): boolean {
   if (!parser || !limits.some((ms) => ms && ms < HEADERS_TIMEOUT_MS)) return false;
   const connections = symbolField<{ active(): object[] }>(server, 'http.server.connections');
   return connections?.active().includes(parser) ?? true;
-}
-
-function http2SessionOn(socket: ProtocolSocket): Http2Session | undefined {
-  return symbolField<Http2Session>(socket, 'kBoundSession') ?? socket.undefined;
 }
 
 function isAwaitingHttp2(session: Http2Session): boolean {

@@ -43,6 +43,11 @@ export function hasEnded(timer: NodeTimer): boolean {
   return timer._destroyed;
 }
 
+/** False for a timeout that had already run when it was cleared. */
+export function wasCleared(timer: NodeTimer): boolean {
+  return timer._idleTimeout === -1;
+}
+
 /** Holds from its next start. In the hook, Node has yet to start a new timer. */
 export function setDelay(timer: NodeTimer, delay: number): void {
   timer._idleTimeout = delay;
