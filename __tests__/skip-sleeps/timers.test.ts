@@ -118,3 +118,23 @@ describe('waits', () => {
     expect(await skippedDuring(wait)).toBeLessThan(MINUTE);
   });
 });
+
+test('the event loop does not turn between a skip and its timer, where a stall would make that late', async () => {
+  const { soon } = require('../../src/host/real-timers');
+  const { processTime } = require('../../src/host/time/process-time');
+  let dueAt = Infinity;
+  let lateTurns = 0;
+  // The package's own immediates are no work.
+  let stop = soon(function watch() {
+    if (processTime.now() >= dueAt) lateTurns++;
+    stop = soon(watch);
+  });
+  for (let round = 0; round < 100; round++) {
+    dueAt = processTime.now() + HOUR;
+    await new Promise((resolve) => setTimeout(resolve, HOUR));
+    // Node puts its next pass off if a timer falls due during this one.
+    for (const end = processTime.now() + 1; processTime.now() < end;);
+  }
+  stop();
+  expect(lateTurns).toBe(0);
+});

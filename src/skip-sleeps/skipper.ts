@@ -40,6 +40,7 @@ export class Skipper {
       this.unchargedMs = 0;
       return cost;
     },
+    lastTurn: turnToTimers,
     read: () => activity.readUntimed().filter((work) => !hasLongBeenSilent(work)),
     patience,
     // Timers that have been released, and have yet to run.
@@ -140,6 +141,17 @@ export class Skipper {
   private isOff(): boolean {
     return this.scopes.isRealTime() || !!findInstalledTimers();
   }
+}
+
+/**
+ * Node may take a millisecond to get to its timers. A stall then would fall within a real sleep, so
+ * the skip comes after it, and the timer is not late.
+ */
+function turnToTimers(end: () => void): Cancel {
+  let cancel = soon(() => {
+    cancel = schedule.beforeNextPass(end);
+  });
+  return () => cancel();
 }
 
 function hasTarget(): boolean {

@@ -6,8 +6,11 @@ import { after, now, soon } from '../../host/real-timers';
 /** Real time beyond this in one turn is a stall, such as a breakpoint. */
 const LONGEST_TURN_MS = 20;
 
+/** Starts a turn that ends at a moment of the caller's choice, but no sooner than a short one. */
+export type OwnTurn = (end: () => void) => Cancel;
+
 /** A short turn is one immediate. A long one lasts a millisecond, or until something has run. */
-export type TurnLength = 'short' | 'long';
+export type TurnLength = 'short' | 'long' | OwnTurn;
 
 export interface Turn {
   /** Its real ms, up to a stall. */
@@ -36,7 +39,8 @@ export class Turns {
       this.record(activity.callbacks !== callbacks);
       done();
     };
-    const cancel = length === 'short' ? soon(end) : rest(end);
+    const start = typeof length === 'function' ? length : { short: soon, long: rest }[length];
+    const cancel = start(end);
     this.interrupt = end;
   }
 

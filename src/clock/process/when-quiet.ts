@@ -3,7 +3,7 @@ import type { Cancel } from '../../core';
 import { isAtLeast, type Patience, type Status } from '../../host/pending/status';
 import type { Work } from '../../host/pending/work';
 import { ProcessReading } from './reading';
-import { Turns, type Turn, type TurnLength } from './turns';
+import { Turns, type OwnTurn, type Turn, type TurnLength } from './turns';
 
 /** The first turn may start anywhere in the event loop. The second passes through all of it. */
 const QUIET_TURNS = 2;
@@ -14,6 +14,8 @@ export interface QuietRule {
   readonly busyFrom: Status;
   /** The ms of a turn that count against the chains that are running, here and in later waits. */
   costToChains?(turn: Turn): number;
+  /** In place of a short one, for a caller that has to act in a certain phase of the event loop. */
+  readonly lastTurn?: OwnTurn;
   read(): Work[];
   patience(): Patience;
   /** Whether a fake clock has timers to run at this instant. */
@@ -47,7 +49,7 @@ export function whenQuiet(
     if (!hasFakeWork && !isAtLeast(reading.status, rule.busyFrom)) {
       return quietTurns + 1 === QUIET_TURNS
         ? done(undefined, turns.latest)
-        : take('short', quietTurns + 1);
+        : take(rule.lastTurn ?? 'short', quietTurns + 1);
     }
     const busy = { work: reading.atLeast(rule.busyFrom), hasFakeWork };
     if (rule.givesUp(busy, turns.realTime)) return done(busy, turns.latest);

@@ -1,19 +1,21 @@
 import { ownTimer } from '../real-timers';
 import { queueAt, unqueue, type NodeTimer } from './node-timer';
 
-/** One timer of the package's own, behind all that `queueAt` has queued. It keeps no process alive. */
+/** One timer of the package's own, behind all that `queueAt` has queued. */
 export class Alarm {
   private timer?: NodeTimer;
 
   constructor(private readonly ring: () => void) {}
 
-  /** In whole real ms. With 0, it rings as soon as the timers before it have run. */
+  /** In whole real ms. With 0, it rings as soon as the timers before it have run, and only then is it ref'd. */
   set(ms: number): void {
     this.clear();
-    this.timer = ownTimer(() => {
+    const timer = ownTimer(() => {
       this.timer = undefined;
       this.ring();
-    }, 1).unref() as unknown as NodeTimer;
+    }, 1);
+    if (ms > 0) timer.unref();
+    this.timer = timer as unknown as NodeTimer;
     queueAt(this.timer, (nodeNow) => (ms > 0 ? nodeNow + ms : 0));
   }
 

@@ -61,6 +61,9 @@ class Schedule {
   private isUpdateQueued = false;
   /** Set until the timers that were released have run. */
   private hasReleased = false;
+  /** While it is set, a timer that is released runs in the pass that Node has begun. */
+  private isStartOfPass = false;
+  private onPass?: () => void;
 
   /** From now to the end of the test file. `pending` are the timers that the program has set so far. */
   start(pending: () => NodeTimer[]): void {
@@ -114,10 +117,19 @@ class Schedule {
     return this.targets.some(({ timer }) => !isNodesOwn(timer));
   }
 
+  /** Calls back as Node starts its next pass over timers. What a skip then releases runs at once. */
+  beforeNextPass(callback: () => void): Cancel {
+    this.onPass = callback;
+    this.setAlarm();
+    return () => {
+      this.onPass = undefined;
+    };
+  }
+
   /** Skips `ms`, and up to one more, so that no timer which then runs is short of its delay. */
   skip(ms: number): void {
     processTime.skip(ms);
-    processTime.skip(this.releaseDue(false) - processTime.now());
+    processTime.skip(this.releaseDue() - processTime.now());
     this.setAlarm();
   }
 
@@ -162,7 +174,7 @@ class Schedule {
     this.started.clear();
     const isAlarmInTime =
       this.alarmAt !== undefined && this.alarmAt <= (this.first()?.dueAt ?? Infinity);
-    if (!isAlarmInTime) this.releaseAndSetAlarm(false);
+    if (!isAlarmInTime) this.releaseAndSetAlarm();
   }
 
   private park(timer: NodeTimer, { at, isOwn, turn }: Start): void {
@@ -176,20 +188,24 @@ class Schedule {
   }
 
   private onAlarm(): void {
+    const { onPass } = this;
+    this.onPass = undefined;
     // Node runs what is due in one pass, but leaves a timer that was set meanwhile for the next.
-    const isStartOfPass = !this.hasReleased;
+    this.isStartOfPass = !this.hasReleased;
     this.hasReleased = false;
-    this.releaseAndSetAlarm(isStartOfPass);
+    onPass?.();
+    this.releaseAndSetAlarm();
+    this.isStartOfPass = false;
   }
 
-  private releaseAndSetAlarm(intoThisPass: boolean): void {
-    const lastDueAt = this.releaseDue(intoThisPass);
+  private releaseAndSetAlarm(): void {
+    const lastDueAt = this.releaseDue();
     if (processTime.pace < 1) processTime.skip(lastDueAt - processTime.now());
     this.setAlarm();
   }
 
   /** As in Node, those of one whole ms run together. Gives the due time of the last that it releases. */
-  private releaseDue(intoThisPass: boolean): number {
+  private releaseDue(): number {
     this.alarm.clear();
     const time = processTime.now();
     const limit = time >= ringsAt(this.first()) ? Math.floor(time) + 1 : -Infinity;
@@ -197,7 +213,7 @@ class Schedule {
     for (let next = this.first(); next; next = this.first()) {
       if (next.dueAt >= limit && !(processTime.pace < 1 && areSiblings(last, next))) break;
       this.parked.delete(next.timer);
-      queueAt(next.timer, (nodeNow) => (intoThisPass ? 0 : nodeNow));
+      queueAt(next.timer, (nodeNow) => (this.isStartOfPass ? 0 : nodeNow));
       this.hasReleased = true;
       last = next;
     }
@@ -206,8 +222,9 @@ class Schedule {
 
   private setAlarm(): void {
     const next = this.first();
-    this.alarmAt = this.hasReleased ? -Infinity : (next?.dueAt ?? Infinity);
-    if (this.hasReleased) return this.alarm.set(0);
+    const isUrgent = this.hasReleased || !!this.onPass;
+    this.alarmAt = isUrgent ? -Infinity : (next?.dueAt ?? Infinity);
+    if (isUrgent) return this.alarm.set(0);
     const realMs = (ringsAt(next) - processTime.now()) / processTime.pace;
     if (next) this.alarm.set(Math.max(1, Math.ceil(realMs)));
   }
