@@ -16,8 +16,10 @@ export interface Message {
 
 export type Send = (findings: Findings, isFinal: boolean) => void;
 
+/** A project may have another release than the reporter's, so a new `Message` takes a new ending. */
 export function pathIn(mailbox: string, testPath: string): string {
-  return `${mailbox}${builtin('crypto')?.createHash('sha256').update(testPath).digest('hex')}`;
+  const hash = builtin('crypto')?.createHash('sha256').update(testPath).digest('hex');
+  return `${mailbox}${hash}.jsonl`;
 }
 
 /** Takes what it needs of `fs` now, as a test may leave that mocked. */

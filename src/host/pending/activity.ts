@@ -135,4 +135,4 @@ class Activity {
   }
 }
 
-export const activity: Activity = shared('processActivity', () => new Activity());
+export const activity: Activity = shared('activityOfProcess', () => new Activity());

@@ -7,13 +7,14 @@ export class Alarm {
 
   constructor(private readonly ring: () => void) {}
 
-  /** In whole real ms. With 0, it rings as soon as the timers before it have run, and only then is it ref'd. */
+  /** In whole real ms. With 0, it rings as soon as the timers before it have run. */
   set(ms: number): void {
     this.clear();
     const timer = ownTimer(() => {
       this.timer = undefined;
       this.ring();
     }, 1);
+    // It keeps the process alive only for a pass that somebody is waiting for.
     if (ms > 0) timer.unref();
     this.timer = timer as unknown as NodeTimer;
     queueAt(this.timer, (nodeNow) => (ms > 0 ? nodeNow + ms : 0));

@@ -257,4 +257,4 @@ function timeUntil(entry: Entry | undefined): number {
   return entry ? Math.max(0, entry.dueAt - processTime.now()) : Infinity;
 }
 
-export const schedule: Schedule = shared('schedule', () => new Schedule());
+export const schedule: Schedule = shared('timerSchedule', () => new Schedule());
