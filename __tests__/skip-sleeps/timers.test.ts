@@ -131,9 +131,9 @@ test('the event loop does not turn between a skip and its timer, where a stall w
   });
   for (let round = 0; round < 100; round++) {
     dueAt = processTime.now() + HOUR;
-    await new Promise((resolve) => setTimeout(resolve, HOUR));
+    await nap(HOUR);
     // Node puts its next pass off if a timer falls due during this one.
-    for (const end = processTime.now() + 1; processTime.now() < end;);
+    stall(1);
   }
   stop();
   expect(lateTurns).toBe(0);

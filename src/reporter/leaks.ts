@@ -1,13 +1,12 @@
 // Notes who starts each timer and handle, to name those that are left when the test file ends.
 import type { Cancel } from '../core';
+import { subscribe } from '../host/channels';
 import { captureStack, type Frame } from '../host/hook/call-stack';
 import { callersOfNode, isDomFrame } from '../host/hook/frames';
 import type { Observer } from '../host/hook/hook';
 import { OwnWeakMap } from '../host/hook/realm';
-import { builtin } from '../host/modules';
 import { activity } from '../host/pending/activity';
 import { scheduling } from '../host/real-timers';
-import { sharedByProcess } from '../host/shared';
 import { delayOf, isInterval, wasCleared, type NodeTimer } from '../host/timers/node-timer';
 import type { Test } from '../jest/guard/circus';
 import { duration } from './findings';
@@ -87,13 +86,6 @@ export class Leaks implements Observer {
     if (caller && isDomFrame(caller)) return [];
     return [{ name, ms, test: start.test, place: placeOfFrames(frames), isLeft: isOpen }];
   }
-}
-
-function subscribe<Message>(name: string, listener: (message: Message) => void): Cancel {
-  const channel = sharedByProcess(name, () => builtin('diagnostics_channel')?.channel(name));
-  const onMessage = (message: unknown): void => listener(message as Message);
-  channel?.subscribe(onMessage);
-  return () => channel?.unsubscribe(onMessage);
 }
 
 /** A 0 ms timer is about to run. */

@@ -1,5 +1,6 @@
 // Which of Node's handles keep it alive. That one is ref'd is not enough, so its owner is asked too.
 import { OwnMap, OwnSet, OwnWeakRef } from '../host/hook/realm';
+import { WORKER } from '../host/pending/children';
 import { ownerOf, symbolField } from '../host/symbol-field';
 
 interface Handle {
@@ -123,5 +124,5 @@ function ifOpen({ handle: held, naming, hasConnected }: Noted): (OpenHandle & { 
 function ifRunning(held: WeakRef<object>): OpenHandle[] {
   const worker = held.deref();
   const isOpen = (): boolean => !!symbolField<Handle | null>(worker, 'kHandle')?.hasRef?.();
-  return isOpen() ? [{ name: 'a worker thread', origins: [worker], isOpen }] : [];
+  return isOpen() ? [{ name: WORKER, origins: [worker], isOpen }] : [];
 }

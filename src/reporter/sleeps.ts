@@ -49,6 +49,7 @@ export class Sleeps implements Observer {
     const timer = runningResource() as NodeTimer;
     const heldBefore = this.heldBefore.get(timer);
     if (heldBefore === undefined) return;
+    // No `Math.max`, on which a test may spy.
     const ms = this.heldMs - (heldBefore > this.countedMs ? heldBefore : this.countedMs);
     if (ms === 0 || isNodesOwn(timer) || isRunnerTimer(timer)) return;
     this.countedMs = this.heldMs;

@@ -1,20 +1,9 @@
 // The one place that knows what undici, which is behind `fetch`, says on its diagnostics channels.
-import type { Channel } from 'node:diagnostics_channel';
 import type { Cancel } from '../../core';
+import { subscribe } from '../channels';
 import { unlessFaulty } from '../hook/faults';
-import { builtin } from '../modules';
-import { sharedByProcess } from '../shared';
 import { Silence } from './silence';
 import type { GuessedWork } from './work';
-
-/**
- * Kept for the life of the process. When Node 20 collects a channel, it later forgets the name, even
- * if the next test file has taken it since. `fetch` would then publish to a channel of its own.
- */
-function channelOf(event: string): Channel | undefined {
-  const name = `undici:client:${event}`;
-  return sharedByProcess(name, () => builtin('diagnostics_channel')?.channel(name));
-}
 
 interface Connecting {
   readonly silence: Silence;
@@ -27,24 +16,21 @@ export class FetchConnections {
 
   /** `onSend` gets the socket of each request, which an earlier test file may have left in the pool. */
   watch(onSend: (socket: unknown) => void): Cancel {
-    const onHeaders = (message: unknown): void =>
-      unlessFaulty(() => onSend((message as { socket?: unknown }).socket));
+    const onHeaders = (message: { socket?: unknown }): void =>
+      unlessFaulty(() => onSend(message.socket));
     const onStart = (): void => {
       this.newest = { silence: new Silence(), older: this.newest };
     };
     const onEnd = (): void => {
       this.newest = this.newest?.older;
     };
-    const subscriptions = [
-      { channel: channelOf('beforeConnect'), listener: onStart },
-      { channel: channelOf('connected'), listener: onEnd },
-      { channel: channelOf('connectError'), listener: onEnd },
-      { channel: channelOf('sendHeaders'), listener: onHeaders },
+    const stops = [
+      subscribe('undici:client:beforeConnect', onStart),
+      subscribe('undici:client:connected', onEnd),
+      subscribe('undici:client:connectError', onEnd),
+      subscribe('undici:client:sendHeaders', onHeaders),
     ];
-    for (const { channel, listener } of subscriptions) channel?.subscribe(listener);
-    return () => {
-      for (const { channel, listener } of subscriptions) channel?.unsubscribe(listener);
-    };
+    return () => stops.forEach((stop) => stop());
   }
 
   /**
