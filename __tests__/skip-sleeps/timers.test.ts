@@ -138,3 +138,17 @@ test('the event loop does not turn between a skip and its timer, where a stall w
   stop();
   expect(lateTurns).toBe(0);
 });
+
+test('a skip is made while Node runs its timers, which it may otherwise put off', async () => {
+  const { runningResource } = require('../../src/host/hook/hook');
+  const { processTime } = require('../../src/host/time/process-time');
+  const skip = processTime.skip.bind(processTime);
+  const callers = new Set<string>();
+  const spy = jest.spyOn(processTime, 'skip').mockImplementation((ms) => {
+    callers.add(runningResource().constructor.name);
+    skip(ms);
+  });
+  await nap(HOUR);
+  spy.mockRestore();
+  expect([...callers]).toEqual(['Timeout']);
+});
