@@ -7,6 +7,7 @@ import type { GuessedWork, Work } from '../../src/host/pending/work';
 import { processTime } from '../../src/host/time/process-time';
 import { schedule } from '../../src/host/timers/schedule';
 import { defaults } from '../../src/jest/defaults';
+import { AddonListeners } from '../../src/skip-sleeps/clocks/addon-listeners';
 import { EngineTasks } from '../../src/skip-sleeps/clocks/engine-tasks';
 import { FileWrites } from '../../src/skip-sleeps/clocks/file-writes';
 import { Holders } from '../../src/skip-sleeps/holders';
@@ -45,7 +46,7 @@ function holdersBeside(work: Work[], otherClocks: string[] = [], isWriteRecent =
   jest.spyOn(activity, 'otherClocks').mockReturnValue(otherClocks);
   const writes = new FileWrites();
   jest.spyOn(writes, 'isRecentOnceQuiet').mockReturnValue(isWriteRecent);
-  return new Holders(writes, new EngineTasks(), []);
+  return new Holders(writes, new EngineTasks(), new AddonListeners(), []);
 }
 
 test.each<[string, number, Work[], string[], string[], boolean]>([

@@ -140,7 +140,7 @@ test('the event loop does not turn between a skip and its timer, where a stall w
 });
 
 test('a skip is made while Node runs its timers, which it may otherwise put off', async () => {
-  const { runningResource } = require('../../src/host/hook/hook');
+  const { runningResource } = require('../../src/host/hook/running');
   const { processTime } = require('../../src/host/time/process-time');
   const skip = processTime.skip.bind(processTime);
   const callers = new Set<string>();

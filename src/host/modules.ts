@@ -51,6 +51,13 @@ export function loadedModules(matches: (file: string) => boolean): unknown[] {
   );
 }
 
+const registry = findRequire()?.cache ?? {};
+
+/** May run in the hook. */
+export function isLoadedByTestFile(file: string): boolean {
+  return file in registry;
+}
+
 /** Jest empties it when a test file has ended or has failed to load, and for `jest.resetModules()`. */
 export function isModuleRegistryEmpty(): boolean {
   return Object.keys(findRequire()?.cache ?? {}).length === 0;
@@ -70,3 +77,12 @@ export function runningTestPath(): string | undefined {
 /** Node's own global object, which Jest keeps out of a test's sandbox. */
 export const nodeGlobal = (builtin('vm')?.runInThisContext('globalThis') ??
   globalThis) as typeof globalThis;
+
+/** Jest hands a test a `module` of its own making, so this goes through Node's own `process`. */
+const nodesModule = (nodeGlobal.process?.getBuiltinModule?.('module') ??
+  nodeGlobal.process?.mainModule?.constructor) as { _cache?: object } | undefined;
+
+/** Whether Node itself has loaded it, outside any sandbox. May run in the hook. */
+export function isLoadedByNode(file: string): boolean {
+  return file in (nodesModule?._cache ?? {});
+}

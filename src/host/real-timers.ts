@@ -95,7 +95,18 @@ export function soon(callback: () => void): Cancel {
   return own(() => soonAsWork(callback));
 }
 
-/** The same for work that is done on the test's behalf, which waits see as they do its own. */
+/**
+ * Keeps the event loop from sleeping, for a timer that is about to be due. A sleep would last at least
+ * a millisecond, and on Windows 15.6.
+ */
+export function keepTurning(): Cancel {
+  let cancel = soon(function turn() {
+    cancel = soon(turn);
+  });
+  return () => cancel();
+}
+
+/** As `soon`, for work that is done on the test's behalf, which waits see as they do its own. */
 export function soonAsWork(callback: () => void): Cancel {
   if (!setImmediate) return after(0, callback);
   const handle = setImmediate(callback);

@@ -7,8 +7,8 @@ const VITEST_MARK = '__vitest_worker__';
 
 const SandboxFunction = Function;
 const NodeFunction = nodeGlobal.Function;
-const isSandbox = NodeFunction !== SandboxFunction;
 
+export const isSandbox: boolean = NodeFunction !== SandboxFunction;
 export const isJest: boolean = isSandbox && JEST_MARK in globalThis;
 export const isVitest: boolean = isSandbox && VITEST_MARK in globalThis;
 

@@ -1,49 +1,65 @@
-// The one place that knows when a test file has ended, which no runner tells a module.
+// The one place that knows when a test file has ended, which no runner tells a module. Each sign
+// may fail, so the first of three counts.
 import type { Cancel } from '../core';
 import { callStack } from './hook/call-stack';
 import { unlessFaulty } from './hook/faults';
-import { isNodeFrame, isRemovingListener, isRunnerFrame } from './hook/frames';
+import { isRemovingErrorHandlers, isTearingDownRuntime } from './hook/frames';
+import { OwnSet } from './hook/realm';
 import { nodeGlobal } from './modules';
-import { beginsWith, OwnSet } from './hook/realm';
+import { soon } from './real-timers';
 import { isJest, isOfTestFile, isVitest } from './sandbox';
 import { shared } from './shared';
 
+type Sign = (end: () => void) => Cancel;
+
 const NEXT_FILE = Symbol.for('jest-wait-for.nextFile');
+const events: NodeJS.EventEmitter = nodeGlobal.process;
 
-/** Whether the runner made the call of `removeListener` that is under way, and not a test. */
-function isRemovedByRunner(): boolean {
-  const frames = callStack();
-  const removal = frames.findIndex(isRemovingListener);
-  const caller = frames.slice(removal).find((frame) => !isNodeFrame(frame));
-  return !!caller && isRunnerFrame(caller);
+/**
+ * Jest's runtime restores the spies and then resets the modules, also if the file has failed to load.
+ * For that it asks each global whether it is a mock, and the global object is one of those.
+ */
+const onRuntimeTeardown: Sign = (end) => {
+  const get = (): undefined => {
+    if (unlessFaulty(() => isTearingDownRuntime(callStack()))) end();
+  };
+  Reflect.defineProperty(globalThis, '_isMockFunction', { get, configurable: true });
+  return () => Reflect.deleteProperty(globalThis, '_isMockFunction');
+};
+
+/** After the last test, Jest takes its handler off the process. The teardown is given a turn to come first. */
+const onHandlerRemoval: Sign = (end) => {
+  let cancel: Cancel | undefined;
+  const onRemoved = (event: unknown, handler: unknown): void => {
+    if (event !== 'uncaughtException' || !isOfTestFile(handler)) return;
+    if (unlessFaulty(() => callStack().some(isRemovingErrorHandlers))) cancel ??= soon(end);
+  };
+  events.on('removeListener', onRemoved);
+  return () => {
+    events.off('removeListener', onRemoved);
+    cancel?.();
+  };
+};
+
+/** The next file loads this package. In Vitest that is the only sign. */
+const onNextFile: Sign = (end) => {
+  events.emit(NEXT_FILE);
+  events.on(NEXT_FILE, end);
+  return () => events.off(NEXT_FILE, end);
+};
+
+function signs(): Sign[] {
+  if (isJest) return [onNextFile, onRuntimeTeardown, onHandlerRemoval];
+  return isVitest ? [onNextFile] : [];
 }
 
-/** Jest's runner lives in the file's sandbox, and at its end takes its handler off the process. */
-function isJestTearingDown(event: unknown, handler: unknown): boolean {
-  return (
-    event === 'uncaughtException' &&
-    isOfTestFile(handler) &&
-    beginsWith((handler as () => void).name, 'uncaught') &&
-    isRemovedByRunner()
-  );
-}
-
-/** A file has also ended when the next one loads this package. In Vitest that is the only sign. */
 const { listeners } = shared('file', () => {
   const listeners = new OwnSet<() => void>();
-  if (!isJest && !isVitest) return { listeners };
-  const events: NodeJS.EventEmitter = nodeGlobal.process;
   const end = (): void => {
-    events.off('removeListener', onRemoved).off(NEXT_FILE, end);
     for (const listener of listeners) unlessFaulty(listener);
     listeners.clear();
   };
-  const onRemoved = (event: unknown, handler: unknown): void => {
-    if (unlessFaulty(() => isJestTearingDown(event, handler))) end();
-  };
-  events.emit(NEXT_FILE);
-  events.on(NEXT_FILE, end);
-  if (isJest) events.on('removeListener', onRemoved);
+  for (const sign of signs()) listeners.add(sign(end));
   return { listeners };
 });
 

@@ -1,7 +1,7 @@
 // Which of Node's handles keep it alive. That one is ref'd is not enough, so its owner is asked too.
 import { OwnMap, OwnSet, OwnWeakRef } from '../host/hook/realm';
 import { WORKER } from '../host/pending/children';
-import { ownerOf, symbolField } from '../host/symbol-field';
+import { publicObjectOf, symbolField } from '../host/symbol-field';
 
 interface Handle {
   hasRef?(): boolean;
@@ -113,7 +113,7 @@ export class OpenHandles {
 
 function ifOpen({ handle: held, naming, hasConnected }: Noted): (OpenHandle & { owner: Owner })[] {
   const handle = held.deref();
-  const owner = handle && ownerOf<Owner>(handle);
+  const owner = handle && publicObjectOf<Owner>(handle);
   if (!owner) return [];
   const findName = (): ReturnType<Naming> => isRefed(handle, owner) && naming(owner, hasConnected);
   const name = findName();

@@ -1,5 +1,6 @@
 // What was skipped in each test, and for how long it still slept in real time.
-import { runningResource, type Observer } from '../host/hook/hook';
+import type { Observer } from '../host/hook/hook';
+import { runningResource } from '../host/hook/running';
 import { OwnMap, OwnSet, OwnWeakMap } from '../host/hook/realm';
 import { scheduling } from '../host/real-timers';
 import { isInterval, type NodeTimer } from '../host/timers/node-timer';

@@ -3,6 +3,7 @@ import { ProcessReading } from '../clock/process/reading';
 import { activity } from '../host/pending/activity';
 import { LEAST_PATIENCE_MS, PATIENCE_TO_SKIP, statusOf } from '../host/pending/status';
 import { hasOwnClock, type Work } from '../host/pending/work';
+import type { AddonListeners } from './clocks/addon-listeners';
 import type { EngineTasks } from './clocks/engine-tasks';
 import type { FileWrites } from './clocks/file-writes';
 import { listeningTime } from './listening';
@@ -11,6 +12,7 @@ export class Holders {
   constructor(
     private readonly writes: FileWrites,
     private readonly tasks: EngineTasks,
+    private readonly addons: AddonListeners,
     /** The names of the clocks that could not be shifted. */
     private readonly realClocks: readonly string[],
   ) {}
@@ -40,7 +42,12 @@ export class Holders {
   }
 
   private clocksWithoutWork(): string[] {
-    return [...activity.otherClocks(), ...this.tasks.otherClocks(), ...this.realClocks];
+    return [
+      ...activity.otherClocks(),
+      ...this.tasks.otherClocks(),
+      ...this.addons.otherClocks(),
+      ...this.realClocks,
+    ];
   }
 }
 

@@ -1,6 +1,7 @@
 import { ignore } from '../core';
 import { shared } from '../host/shared';
 import { followRun } from '../jest/guard/circus';
+import { isNodeAsKnown } from './known-node';
 import { startSkipping } from './line';
 import { Scopes } from './scopes';
 import { isRunOnRealTime } from './switch';
@@ -22,7 +23,7 @@ export function installLine(name: 'skip-sleeps' | 'steady-time'): Line {
     }
     return {
       keepRealTime: () => scopes.keepRealTime(),
-      beSteady: isRunOnRealTime() ? ignore : startSkipping(scopes),
+      beSteady: isRunOnRealTime() || !isNodeAsKnown(name) ? ignore : startSkipping(scopes),
     };
   });
 }

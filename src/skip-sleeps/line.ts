@@ -8,6 +8,7 @@ import { delayOf } from '../host/timers/node-timer';
 import { testTimeoutListeners } from '../host/timers/runner-timers';
 import { schedule } from '../host/timers/schedule';
 import { shiftClocks } from './clocks';
+import { AddonListeners } from './clocks/addon-listeners';
 import { EngineTasks } from './clocks/engine-tasks';
 import { FileWrites } from './clocks/file-writes';
 import { Readings } from './clocks/readings';
@@ -24,7 +25,9 @@ export function startSkipping(scopes: Scopes): () => void {
   const tasks = new EngineTasks();
   const aroundSyncChild = (run: () => unknown): unknown => pace.realDuring(run);
   const clocks = shiftClocks(readings, { writes, tasks, aroundSyncChild });
-  const holders = new Holders(writes, tasks, clocks.leftBehind);
+  const addons = new AddonListeners();
+  onTestFileEnd(addons.follow());
+  const holders = new Holders(writes, tasks, addons, clocks.leftBehind);
   const lastResort = new LastResort();
   const pace: Pace = new Pace(
     () =>

@@ -3,6 +3,7 @@ import { skipping } from '../clock/skipping';
 import { isModuleRegistryEmpty } from '../host/modules';
 import { activity } from '../host/pending/activity';
 import { processTime } from '../host/time/process-time';
+import { runningTestTimeouts } from '../host/timers/runner-timers';
 import { blockBeingDefined, type Listener, type Owner } from '../jest/guard/circus';
 import { hintAbout } from './hint';
 
@@ -28,9 +29,9 @@ export class Scopes implements Listener {
     return this.current().some((owner) => this.keepsRealTime(owner));
   }
 
-  /** Nothing else tells that a file has failed to load, and its timers would be skipped for ever. */
+  /** In case each sign of the file's end has failed, and its timers would be skipped for ever. */
   mayHaveEnded(): boolean {
-    return !this.latest && isModuleRegistryEmpty();
+    return runningTestTimeouts().length === 0 && isModuleRegistryEmpty();
   }
 
   onSkip(past: readonly string[]): void {

@@ -72,10 +72,12 @@ export class Skipper {
     if (!this.isAwake) return this.pace.update();
     this.pauseMs = Math.min((now() - this.lastSkipAt) * PAUSE_SHARE, LONGEST_PAUSE_MS);
     this.unchargedMs = this.pauseMs;
-    this.cancel = after(this.pauseMs, () => {
+    const resume = (): void => {
       this.pace.update();
       this.look();
-    });
+    };
+    // The shortest timer takes a millisecond, and on Windows 15.6.
+    this.cancel = this.pauseMs < 1 ? soon(resume) : after(this.pauseMs, resume);
   }
 
   private look(): void {

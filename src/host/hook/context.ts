@@ -1,6 +1,7 @@
 import type { Cancel } from '../../core';
 import { unlessFaulty } from './faults';
-import { hook, runningResource } from './hook';
+import { hook } from './hook';
+import { runningResource } from './running';
 import { whileInUse } from '../in-use';
 import { builtin } from '../modules';
 import { OwnWeakMap } from './realm';

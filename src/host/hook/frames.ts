@@ -1,11 +1,11 @@
 // Every test on a stack frame. They rest on names that their owners don't promise. All may run in the hook.
 import { inPackages } from '../package-folders';
-import type { Frame } from './call-stack';
+import { callStack, type Frame } from './call-stack';
 import { beginsWith, contains } from './realm';
 
 type FrameTest = (frame: Frame) => boolean;
 
-function fileOf(frame: Frame): string {
+export function fileOf(frame: Frame): string {
   return frame.getFileName() ?? '';
 }
 
@@ -27,19 +27,28 @@ export function isLibraryFrame(frame: Frame): boolean {
   return contains(fileOf(frame), 'node_modules');
 }
 
+const ownFile = callStack(1)[0]?.getFileName?.() ?? 'unknown';
+const ownFolder = /^.*[\\/](build|src)[\\/]/.exec(ownFile)?.[0] ?? ownFile;
+
+/** Whether it is of this package. */
+export function isOwnFrame(frame: Frame): boolean {
+  return beginsWith(fileOf(frame), ownFolder);
+}
+
 // Node
 
 export function isNodeFrame(frame: Frame): boolean {
   return beginsWith(fileOf(frame), 'node:');
 }
 
+/** Node names an ES module by its URL, and Jest by its path. */
+export function isNodesEsmFrame(frame: Frame): boolean {
+  return beginsWith(fileOf(frame), 'file:');
+}
+
 /** In the hook: the frames that called Node, from the innermost. */
 export function callersOfNode(frames: Frame[]): Frame[] {
   return frames.slice(frames.findIndex(isNodeFrame)).filter((frame) => !isNodeFrame(frame));
-}
-
-export function isRemovingListener(frame: Frame): boolean {
-  return isNodeFrame(frame) && functionOf(frame) === 'removeListener';
 }
 
 export function isTakingMessage(frame: Frame): boolean {
@@ -57,6 +66,36 @@ export const isRunnerFrame: FrameTest = ofPackages(
   'vitest',
   '@vitest',
 );
+
+export const isCircusFrame: FrameTest = ofPackages('jest-circus');
+
+const isOfJestItself = ofPackages(
+  '@jest/core',
+  '@jest/reporters',
+  '@jest/transform',
+  'jest-haste-map',
+  'jest-watcher',
+);
+
+/** Where Jest works for itself, or calls a reporter, a transformer or the environment's `handleTestEvent`. */
+export function isCallingOut(frame: Frame): boolean {
+  return isOfJestItself(frame) || (isCircusFrame(frame) && functionOf(frame) === 'dispatch');
+}
+
+/** jest-runtime 26 to 30, once it is done with a test file. */
+export function isTearingDownRuntime(frames: Frame[]): boolean {
+  const reset = frames.findIndex((frame) => functionOf(frame) === 'resetModules');
+  const [callee, caller] = frames.slice(reset);
+  // A test may have a `teardown` of its own that resets the modules.
+  return (
+    !!callee && !!caller && functionOf(caller) === 'teardown' && fileOf(caller) === fileOf(callee)
+  );
+}
+
+/** Where jest-circus cleans up after the last test of a file. */
+export function isRemovingErrorHandlers(frame: Frame): boolean {
+  return isCircusFrame(frame) && functionOf(frame) === 'restoreGlobalErrorHandlers';
+}
 
 /**
  * Whatever wraps `setTimeout`, and wherever Jest is installed. jest-circus 27 to 30 set the timeout

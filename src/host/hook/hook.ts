@@ -1,22 +1,23 @@
 // The one async hook. It runs inside every test of a file that imports the package, so whatever it
 // calls keeps to the rules for a guest in docs/architecture.md.
-import { ignore, type Cancel } from '../../core';
-import { reportFault } from './faults';
+import type { Cancel } from '../../core';
+import { reportFault, unlessFaulty } from './faults';
 import { whileInUse } from '../in-use';
 import { builtin } from '../modules';
+import { ownership } from './ownership';
 import { enableWithoutPromises } from './promise-marks';
 import { shared } from '../shared';
 
 const asyncHooks = builtin('async_hooks');
 
-/** The resource whose callback is running. */
-export const runningResource: () => object = asyncHooks?.executionAsyncResource ?? (() => ignore);
-
+/** It hears of the test file's own resources, and of others only if it asks. */
 export interface Observer {
   /** A resource other than a promise has been made. Node has yet to set most of its fields. */
   onStart(resource: object, type: string, asyncId: number, triggerId: number): void;
   /** A resource's callback is about to run. */
   onCallback?(asyncId: number): void;
+  onForeignStart?(resource: object, type: string): void;
+  onForeignCallback?(): void;
 }
 
 class Hook {
@@ -43,10 +44,12 @@ class Hook {
   private readonly init = (id: number, type: string, trigger: number, resource: object): void => {
     // Promises come here only while somebody else's hook tracks them.
     if (type === 'PROMISE') return;
+    const owner = unlessFaulty(() => ownership.onStart(resource, type, id, trigger)) ?? 'file';
     const { observers } = this;
     for (let n = 0; n < observers.length; n++) {
       try {
-        observers[n]?.onStart(resource, type, id, trigger);
+        if (owner === 'file') observers[n]?.onStart(resource, type, id, trigger);
+        else observers[n]?.onForeignStart?.(resource, type);
       } catch (error) {
         reportFault(error);
       }
@@ -54,10 +57,12 @@ class Hook {
   };
 
   private readonly before = (id: number): void => {
+    const owner = unlessFaulty(() => ownership.onCallback(id)) ?? 'file';
     const { observers } = this;
     for (let n = 0; n < observers.length; n++) {
       try {
-        observers[n]?.onCallback?.(id);
+        if (owner === 'file') observers[n]?.onCallback?.(id);
+        else observers[n]?.onForeignCallback?.();
       } catch (error) {
         reportFault(error);
       }
@@ -65,4 +70,4 @@ class Hook {
   };
 }
 
-export const hook: Hook = shared('hook', () => new Hook());
+export const hook: Hook = shared('hookWithOwners', () => new Hook());

@@ -24,7 +24,7 @@ export const { isArray } = realm.Array;
 export const { apply, getPrototypeOf: prototypeOf } = realm.Reflect;
 
 const OwnArray = realm.Array;
-const { includes, startsWith } = realm.String.prototype;
+const { includes, replace, startsWith } = realm.String.prototype;
 const { toString } = realm.Function.prototype;
 
 /** A copy whose methods and iterator are the realm's. */
@@ -38,6 +38,10 @@ export function contains(text: string, part: string): boolean {
 
 export function beginsWith(text: string, start: string): boolean {
   return apply(startsWith, text, [start]);
+}
+
+export function without(text: string, part: string): string {
+  return apply(replace, text, [part, '']) as string;
 }
 
 export function sourceOf(code: unknown): string {

@@ -1,7 +1,7 @@
 // The one place that knows Node's child processes and workers.
 import type { ChildProcess } from 'node:child_process';
 import { apply, OwnWeakRef } from '../hook/realm';
-import { ownerOf } from '../symbol-field';
+import { publicObjectOf } from '../symbol-field';
 import type { Chain } from './chain';
 import { isClosed, type Resource } from './requests';
 import { Silence } from './silence';
@@ -69,6 +69,6 @@ export class ChildNote implements Note {
 }
 
 function countEndedPipes(handle: Resource): number {
-  const { stdout, stderr } = ownerOf<ChildProcess>(handle) ?? {};
+  const { stdout, stderr } = publicObjectOf<ChildProcess>(handle) ?? {};
   return [stdout, stderr].filter((pipe) => pipe?.readableEnded).length;
 }

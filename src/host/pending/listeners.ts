@@ -4,7 +4,7 @@ import { nodeGlobal } from '../modules';
 import { isClosed, type Resource } from './requests';
 import type { Note } from './work';
 
-/** Linux tells of a change to a file as it is made. Other systems take their time. */
+/** Linux tells of a change to a file as it is made. On macOS, libuv has the system hold it for 50 ms. */
 const isWatchingLate = nodeGlobal.process?.platform !== 'linux';
 
 /** No wait waits for it, but no sleep is skipped beside it. */
@@ -36,5 +36,5 @@ export function noteListener(handle: Resource, type: string): Note | undefined {
   if (type === 'STATWATCHER') return new ListenerNote(handle, 'fs.watchFile', true);
   if (type === 'UDPWRAP') return new ListenerNote(handle, 'a UDP socket', false);
   const isLateWatcher = type === 'FSEVENTWRAP' && isWatchingLate;
-  return isLateWatcher ? new ListenerNote(handle, 'fs.watch', false) : undefined;
+  return isLateWatcher ? new ListenerNote(handle, 'fs.watch', true) : undefined;
 }

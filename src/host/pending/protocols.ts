@@ -34,7 +34,7 @@ export type Exchange =
 
 export function exchangeOn(socket: ProtocolSocket, isRefed: boolean): Exchange {
   if (socket.secureConnecting) return 'awaitingReply';
-  const session = symbolField<Http2Session>(socket, 'kBoundSession') ?? socket.undefined;
+  const session = sessionOn(socket);
   if (session) return isAwaitingHttp2(session) ? 'awaitingReply' : 'over';
 
   const request = socket._httpMessage;
@@ -68,10 +68,26 @@ export function isReceivingAgainstTime(socket: object | undefined): boolean {
   return connections?.active().includes(parser) ?? true;
 }
 
+function sessionOn(socket: ProtocolSocket | undefined): Http2Session | undefined {
+  return symbolField<Http2Session>(socket, 'kBoundSession') ?? socket?.undefined;
+}
+
+function streamsOf(session: Http2Session | undefined): Http2Stream[] {
+  return [...(symbolField<Http2State>(session, 'state')?.streams?.values() ?? [])];
+}
+
+/** The async ids of the requests that are under way on it. */
+export function http2StreamIdsOn(socket: ProtocolSocket | undefined): number[] {
+  return streamsOf(sessionOn(socket)).flatMap(
+    (stream) => symbolField<{ getAsyncId(): number }>(stream, 'kHandle')?.getAsyncId() ?? [],
+  );
+}
+
 function isAwaitingHttp2(session: Http2Session): boolean {
   if (session.type !== HTTP2_CLIENT) return false;
-  const streams = symbolField<Http2State>(session, 'state')?.streams?.values() ?? [];
-  return !!session.connecting || [...streams].some((stream) => !stream.closed && !isUnread(stream));
+  return (
+    !!session.connecting || streamsOf(session).some((stream) => !stream.closed && !isUnread(stream))
+  );
 }
 
 function isUnread(stream: Readable): boolean {

@@ -1,8 +1,8 @@
 // The one place that knows Node's requests.
 import type { Transform } from 'node:stream';
-import { apply, isArray, OwnMap, OwnWeakRef } from '../hook/realm';
+import { apply, isArray, OwnMap, OwnSet, OwnWeakRef } from '../hook/realm';
 import { builtin } from '../modules';
-import { ownerOf } from '../symbol-field';
+import { publicObjectOf } from '../symbol-field';
 import type { Chain } from './chain';
 import { collectGarbageSoon } from './collector';
 import { Silence } from './silence';
@@ -46,6 +46,13 @@ const NODE_TYPES = new OwnMap(
     },
   ),
 );
+
+/** Those that Node makes in JavaScript. */
+const SCRIPT_TYPES = new OwnSet(['Timeout', 'Immediate', 'TickObject', 'Microtask']);
+
+export function isAddonType(type: string): boolean {
+  return !NODE_TYPES.has(type) && !SCRIPT_TYPES.has(type);
+}
 
 /** Whether Node has closed and let go of a handle. */
 export function isClosed(handle: Pick<Resource, 'getAsyncId'> | undefined): boolean {
@@ -152,7 +159,7 @@ class ZlibNote implements Note {
 
   read(): KnownWork | undefined {
     const handle = this.handle.deref();
-    const stream = handle?.buffer ? ownerOf<Transform>(handle) : undefined;
+    const stream = handle?.buffer ? publicObjectOf<Transform>(handle) : undefined;
     // The input stays in place after an error, and while the output waits for a reader.
     if (!stream || stream.destroyed || isWaitingForReader(stream)) return undefined;
     return known('ZLIB', this.silence);

@@ -1,11 +1,10 @@
 import { OwnWeakRef } from '../hook/realm';
-import { ownerOf } from '../symbol-field';
+import { publicObjectOf } from '../symbol-field';
 import { isClosed } from './requests';
-import type { Ends, SocketHandle } from './sockets';
-import type { Note } from './work';
+import type { Address, Ends, SocketHandle } from './socket-handles';
 
-/** A server of this process. It is no work, but a connection to it leads to no other process. */
-export class ServerNote implements Note {
+/** A server of the test file's. It is no work, but a connection to it leads to no other process. */
+export class ServerNote {
   private readonly handle: WeakRef<SocketHandle>;
 
   constructor(handle: SocketHandle) {
@@ -16,17 +15,13 @@ export class ServerNote implements Note {
     return isClosed(this.handle.deref());
   }
 
-  read(): undefined {
-    return undefined;
-  }
-
   /** It may take Node several turns to accept a connection that the kernel has made. */
-  listensFor({ local, remote }: Ends): boolean {
+  listensFor({ remote, remotePort, isLoopback }: Ends): boolean {
     const handle = this.handle.deref();
     if (!handle?.getsockname)
-      return !!handle && ownerOf<{ _pipeName?: string }>(handle)?._pipeName === remote;
-    const address: { port?: number } = {};
+      return !!handle && publicObjectOf<{ _pipeName?: string }>(handle)?._pipeName === remote;
+    const address: Address = {};
     handle.getsockname(address);
-    return remote === local?.replace(/\d+$/, String(address.port));
+    return !!isLoopback && address.port === remotePort;
   }
 }

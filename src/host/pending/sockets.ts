@@ -1,45 +1,14 @@
-// The one place that knows the inside of Node's sockets and pipes.
+// What is to be expected of a socket or a pipe.
 import { ignore, type Cancel } from '../../core';
 import { OwnWeakMap, OwnWeakRef } from '../hook/realm';
-import { nodeGlobal } from '../modules';
-import { ownerOf } from '../symbol-field';
+import { publicObjectOf } from '../symbol-field';
 import { exchangeOn, isReceivingAgainstTime, type ProtocolSocket } from './protocols';
 import { isClosed } from './requests';
+import { Silence } from './silence';
+import { endsOf, isStandardStream } from './socket-handles';
+import type { Address, Ends, NodeSocket, SocketHandle } from './socket-handles';
 import { Traffic } from './traffic';
 import type { GuessedWork, KnownWork, Note } from './work';
-
-interface Address {
-  address?: string;
-  port?: number;
-}
-
-export interface SocketHandle {
-  bytesRead: number;
-  bytesWritten: number;
-  fd: number;
-  /** False while the program has paused it, or leaves what it has read unread. */
-  reading?: boolean;
-  writeQueueSize?: number;
-  getAsyncId(): number;
-  hasRef?(): boolean;
-  /** The stream under a TLS stream: a socket, more TLS, or a stream written in JavaScript. */
-  _parent?: SocketHandle;
-  getsockname?(out: Address): number;
-  getpeername?(out: Address): number;
-}
-
-export interface NodeSocket {
-  _handle?: SocketHandle;
-  connecting?: boolean;
-  readyState?: string;
-  server?: { _pipeName?: string };
-}
-
-/** The two ends of a connection. A Unix socket has only its server's path, on one side. */
-export interface Ends {
-  readonly local?: string;
-  readonly remote?: string;
-}
 
 const notes = new OwnWeakMap<object, SocketNote>();
 
@@ -56,35 +25,19 @@ export function socketReadBy(resource: { socket?: NodeSocket }): SocketNote | un
   return handle && notes.get(handle);
 }
 
-/** Whether it is a socket or TLS, and not a stream written in JavaScript. */
-export function isNative(handle: SocketHandle | undefined): handle is SocketHandle {
-  return !!(handle?._parent ?? handle?.hasRef);
-}
-
-/** The handles of the sockets that are open at this moment. */
-export function openSockets(): SocketHandle[] {
-  const internals = nodeGlobal.process as { _getActiveHandles?: () => NodeSocket[] } | undefined;
-  return (internals?._getActiveHandles?.() ?? []).flatMap(({ _handle, readyState }) =>
-    readyState && _handle ? [_handle] : [],
-  );
-}
-
 /** A request to connect. Nothing else remembers the path of a Unix socket. */
-export function noteConnect(request: Address, socket: SocketNote): Note {
+export function noteConnect(request: Address, socket: SocketNote, onConnected: () => void): Note {
   const held = new OwnWeakRef(request);
   let hasCalledBack = false;
   return {
     onCallback() {
       hasCalledBack = true;
       socket.onConnected(held.deref()?.address);
+      onConnected();
     },
     isOver: () => hasCalledBack || !held.deref(),
     read: () => undefined,
   };
-}
-
-function format({ address, port }: Address): string {
-  return `${address?.replace('::ffff:', '')}:${port}`;
 }
 
 /**
@@ -96,8 +49,6 @@ export class SocketNote implements Note {
   private readonly traffic = new Traffic();
   /** Then the TLS stream speaks for it. */
   private isUnderTls = false;
-  /** It may be an earlier test file's, so it counts only once it writes. */
-  private isInherited = false;
   /** For the output of a child, its input, which gets its replies here. */
   private input?: SocketNote;
   private isInput = false;
@@ -108,37 +59,29 @@ export class SocketNote implements Note {
   /** The other end, if that is in this process. Each is the other's peer. */
   private peer?: SocketNote;
   /** Whether it is to a server of this process, which may not have accepted it yet. */
-  private leadsHere?: boolean;
+  leadsHere = false;
+  /** Set once its peer has been seen to have closed, or to have ended its writing. */
+  private sinceEnd?: Silence;
 
   constructor(handle: SocketHandle) {
     this.handle = new OwnWeakRef(handle);
   }
 
-  /** Finds the sockets that are each other's ends. Unix sockets pair up in order of age. */
-  static pair(sockets: SocketNote[], isServedHere: (ends: Ends) => boolean): void {
-    const unpaired = new Map<string, SocketNote[]>();
-    for (const socket of sockets) {
-      const parent = socket.parent();
-      if (parent) parent.isUnderTls = true;
-      const ends = socket.peer ? undefined : socket.findEnds();
-      if (!ends) continue;
-      const peer = unpaired.get(`${ends.remote} ${ends.local}`)?.shift();
-      if (peer) {
-        socket.peer = peer;
-        peer.peer = socket;
-      } else {
-        socket.leadsHere ??= !!ends.remote && isServedHere(ends);
-        const key = `${ends.local} ${ends.remote}`;
-        unpaired.set(key, [...(unpaired.get(key) ?? []), socket]);
-      }
-    }
+  pairWith(peer: SocketNote): void {
+    this.peer = peer;
+    peer.peer = this;
   }
 
-  /** Says that it was open before the import. */
-  inherit(): void {
+  /** Says that the test file has taken it over. What has gone before needs no reply. */
+  adopt(): void {
     this.countBytes();
     this.traffic.forget();
-    this.isInherited = true;
+  }
+
+  /** A TLS stream gets its socket only after it has been made. */
+  markSocketUnderTls(): void {
+    const parent = this.parent();
+    if (parent) parent.isUnderTls = true;
   }
 
   /** Says that it is the first pipe to a child, and so is taken for its input. */
@@ -182,19 +125,23 @@ export class SocketNote implements Note {
     const socket = this.bottom();
     const handle = socket?.handle.deref();
     // The standard streams get no replies.
-    if (!socket || !handle || (handle.fd >= 0 && handle.fd <= 2)) return undefined;
+    if (!socket || !handle || isStandardStream(handle)) return undefined;
     this.countBytes();
-    if (socket.peer)
-      return (socket === this && this.inTransitTo(socket.peer)) || this.toProgram(socket, handle);
-    if (!socket.ends && ownerOf<NodeSocket>(handle)?.connecting) {
+    if (socket.peer) {
+      const inTransit =
+        socket === this &&
+        (this.bytesInTransitTo(socket.peer) ?? this.endInTransitFrom(socket.peer));
+      return inTransit || this.toProgram(socket, handle);
+    }
+    if (!socket.ends && publicObjectOf<NodeSocket>(handle)?.connecting) {
       return this.known('a new connection');
     }
-    return this.isInherited || this.isUnderTls ? undefined : this.toOtherProcess(socket, handle);
+    return this.isUnderTls ? undefined : this.toOtherProcess(socket, handle);
   }
 
   otherClock(): string | undefined {
     const handle = this.handle.deref();
-    const isTimed = handle && isReceivingAgainstTime(ownerOf(handle));
+    const isTimed = handle && isReceivingAgainstTime(publicObjectOf(handle));
     return isTimed ? "an HTTP server's requestTimeout" : undefined;
   }
 
@@ -204,9 +151,10 @@ export class SocketNote implements Note {
     handle: SocketHandle,
   ): KnownWork | GuessedWork | undefined {
     const top = this.handle.deref() ?? handle;
-    const owner = ownerOf<ProtocolSocket>(top);
+    const owner = publicObjectOf<ProtocolSocket>(top);
     if (!owner) return undefined;
     const isRefed = !!handle.hasRef?.();
+    if (owner.writableFinished && this.isReadingToEnd()) this.traffic.onEnd();
     const work = { ...this.known(socket.name()), canPush: isRefed, hasOwnClock: !socket.leadsHere };
     const cannotRead = !this.hasOutput && (top.reading === false || owner.readableEnded);
     const exchange = cannotRead && !handle.writeQueueSize ? 'over' : exchangeOn(owner, isRefed);
@@ -223,16 +171,49 @@ export class SocketNote implements Note {
   private toProgram(socket: SocketNote, handle: SocketHandle): GuessedWork | undefined {
     const owner = this.isUnderTls
       ? undefined
-      : ownerOf<ProtocolSocket>(this.handle.deref() ?? handle);
+      : publicObjectOf<ProtocolSocket>(this.handle.deref() ?? handle);
     if (!owner || owner.secureConnecting) return undefined;
     if (exchangeOn(owner, !!handle.hasRef?.()) !== 'awaitingReply') return undefined;
     const name = `a request to ${socket.ends?.remote ?? 'this process'} that has no reply`;
     return { ...this.known(name), kind: 'guessed', expecting: 'program', canPush: false };
   }
 
-  private inTransitTo(peer: SocketNote): KnownWork | undefined {
-    if (this.isInherited || peer.isClosed() || peer.handle.deref()?.reading === false)
-      return undefined;
+  /**
+   * Linux tells of it at once. macOS passes it through a thread of the kernel's, and on Windows libuv
+   * closes a pipe 50 ms after its `end()`. It is a guess, as a child may hold that end open.
+   */
+  private endInTransitFrom(peer: SocketNote): GuessedWork | undefined {
+    const isExpected = (peer.isClosed() || peer.hasEndedWriting()) && this.isReadingToEnd();
+    if (!isExpected) return undefined;
+    this.sinceEnd ??= new Silence();
+    const silentFor = this.sinceEnd.length();
+    return {
+      ...this.known(this.name()),
+      kind: 'guessed',
+      expecting: 'more',
+      silentFor,
+      canPush: false,
+    };
+  }
+
+  private hasEndedWriting(): boolean {
+    return !!this.publicSocket()?.writableFinished;
+  }
+
+  private isReadingToEnd(): boolean {
+    const socket = this.publicSocket();
+    const isReading = !!socket?._handle?.reading && !socket._readableState?.ended;
+    return isReading && !socket?.destroyed;
+  }
+
+  /** Under TLS, that is the TLS socket. */
+  private publicSocket(): NodeSocket | undefined {
+    const handle = this.handle.deref();
+    return handle && publicObjectOf<NodeSocket>(handle);
+  }
+
+  private bytesInTransitTo(peer: SocketNote): KnownWork | undefined {
+    if (peer.isClosed() || peer.handle.deref()?.reading === false) return undefined;
     peer.countBytes();
     const isInTransit = this.traffic.bytesWritten > peer.traffic.bytesRead;
     return isInTransit ? this.known(this.name()) : undefined;
@@ -251,15 +232,14 @@ export class SocketNote implements Note {
     const handle = this.handle.deref();
     if (!handle) return;
     const { traffic, input } = this;
-    const { bytesRead, bytesWritten } = traffic;
+    const { bytesRead } = traffic;
     traffic.count(handle);
-    if (traffic.bytesWritten !== bytesWritten) this.isInherited = false;
     if (!input || traffic.bytesRead === bytesRead) return;
     input.countBytes();
     if (input.traffic.expecting() === 'reply') input.traffic.forget();
   }
 
-  private isClosed(): boolean {
+  isClosed(): boolean {
     return isClosed(this.bottom()?.handle.deref());
   }
 
@@ -273,16 +253,9 @@ export class SocketNote implements Note {
     return this.handle.deref()?._parent ? this.parent()?.bottom() : this;
   }
 
-  private findEnds(): Ends | undefined {
+  findEnds(): Ends | undefined {
     const handle = this.handle.deref();
-    if (this.ends || !handle || handle._parent) return this.ends;
-    const [local, remote] = [{}, {}];
-    if (handle.getpeername?.(remote) === 0 && handle.getsockname?.(local) === 0) {
-      this.ends = { local: format(local), remote: format(remote) };
-    } else {
-      const listenedOn = ownerOf<NodeSocket>(handle)?.server?._pipeName;
-      if (listenedOn ?? this.path) this.ends = { local: listenedOn, remote: this.path };
-    }
+    if (handle && !handle._parent) this.ends ??= endsOf(handle, this.path);
     return this.ends;
   }
 }

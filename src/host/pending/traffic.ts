@@ -15,6 +15,7 @@ export class Traffic implements ByteCounts {
   private writtenAtLastRead = 0;
   /** The time since the first read after the last write. Unset if nothing has been asked. */
   private replyAge?: Silence;
+  private hasEnded = false;
   private latest: 'tail' | 'more' | 'nothing' = 'tail';
 
   /** To be called before a read is handled, so that whatever was written so far came first. */
@@ -32,6 +33,15 @@ export class Traffic implements ByteCounts {
     this.writtenAtLastRead = this.bytesWritten;
     // Parts that follow each other closely are one reply.
     this.latest = (this.replyAge?.length() ?? Infinity) < TAIL_MS ? 'tail' : 'more';
+  }
+
+  /** It has ended its writing. The other side's end follows, on Windows' pipes by a timer of 50 ms. */
+  onEnd(): void {
+    if (this.hasEnded) return;
+    this.hasEnded = true;
+    if (this.expecting() === 'reply') return;
+    this.latest = 'tail';
+    this.silence.restart();
   }
 
   /** Whatever has gone before needs no reply, and has no more parts. */

@@ -1,6 +1,6 @@
 // The package's timers that go by the process's time, and so keep their place among the program's.
 import { startAlarm, startTimer, type Cancel, type Timers } from '../../core';
-import { clearOwnTimer, ownTimer, soon } from '../real-timers';
+import { clearOwnTimer, keepTurning, ownTimer, soon } from '../real-timers';
 import type { NodeTimer } from '../timers/node-timer';
 import { schedule } from '../timers/schedule';
 import { processTime } from './process-time';
@@ -31,12 +31,9 @@ export function turn(callback: () => void): Cancel {
   return () => cancel();
 }
 
-/** A timer of 0 ms. The loop is kept turning, as it would sleep past the moment that one is due. */
+/** A timer of 0 ms, which the event loop does not sleep past. */
 export function nextTimer(callback: () => void): Cancel {
-  let stopTurning = soon(keepTurning);
-  function keepTurning(): void {
-    stopTurning = soon(keepTurning);
-  }
+  const stopTurning = keepTurning();
   const stopTimer = sleepFor(0, () => {
     stopTurning();
     callback();

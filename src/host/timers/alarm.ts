@@ -1,9 +1,11 @@
-import { ownTimer } from '../real-timers';
+import type { Cancel } from '../../core';
+import { keepTurning, ownTimer } from '../real-timers';
 import { queueAt, unqueue, type NodeTimer } from './node-timer';
 
 /** One timer of the package's own, behind all that `queueAt` has queued. */
 export class Alarm {
   private timer?: NodeTimer;
+  private stopTurning?: Cancel;
 
   constructor(private readonly ring: () => void) {}
 
@@ -12,16 +14,19 @@ export class Alarm {
     this.clear();
     const timer = ownTimer(() => {
       this.timer = undefined;
+      this.clear();
       this.ring();
     }, 1);
     // It keeps the process alive only for a pass that somebody is waiting for.
     if (ms > 0) timer.unref();
+    else this.stopTurning = keepTurning();
     this.timer = timer as unknown as NodeTimer;
     queueAt(this.timer, (nodeNow) => (ms > 0 ? nodeNow + ms : 0));
   }
 
   clear(): void {
     if (this.timer) unqueue(this.timer);
+    this.stopTurning?.();
     this.timer = undefined;
   }
 }

@@ -1,6 +1,6 @@
 // The one place that knows the fields of Node's timers. Node keeps a list for each delay, and
 // `refresh()` puts a timer at the end of the list for its `_idleTimeout`.
-import type { Cancel } from '../../core';
+import { LONGEST_DELAY, type Cancel } from '../../core';
 import { apply } from '../hook/realm';
 
 /** A timeout, an interval or an immediate. */
@@ -8,6 +8,8 @@ export interface NodeTimer {
   _destroyed: boolean;
   _idleTimeout?: number;
   _idleStart?: number;
+  _idleNext?: { msecs?: number } | null;
+  _idlePrev?: { msecs?: number } | null;
   _repeat?: number | null;
   _onTimeout?: unknown;
   _onImmediate?: unknown;
@@ -105,4 +107,22 @@ export function followRestarts(sample: NodeTimer, listener: (timer: NodeTimer) =
   return () => {
     if (prototype.refresh === refresh) prototype.refresh = original;
   };
+}
+
+/** Whether all that this file does to a timer works on this version of Node. `timer` is a new one of 1 ms. */
+export function areTimersAsKnown(timer: NodeTimer): boolean {
+  const hasFields =
+    isTimer(timer) &&
+    typeof callbackOf(timer) === 'function' &&
+    typeof timer._idleStart === 'number' &&
+    timer._repeat === null &&
+    delayOf(timer) === 1 &&
+    hasEnded(timer) === false;
+  if (hasFields) runIn(timer, LONGEST_DELAY);
+  // The newest timer in a list points at that list.
+  const hasMoved =
+    timer._idleNext?.msecs === LONGEST_DELAY || timer._idlePrev?.msecs === LONGEST_DELAY;
+  if (hasFields) setDelay(timer, LONGEST_DELAY);
+  (timer as unknown as NodeJS.Timeout).close();
+  return hasFields && hasMoved && hasEnded(timer) && wasCleared(timer);
 }

@@ -1,21 +1,20 @@
-// Whose a timer is, which can't be read off it later. Runs in the hook, once for each timer.
+// What one of the test file's timers is for, which can't be read off it later. Runs in the hook, once for each timer.
 import { callStack } from '../hook/call-stack';
 import { callersOfNode, isDomFrame, isRunnerFrame, isSettingTestTimeout } from '../hook/frames';
 import { isRepeatingDomInterval, isStartingDomInterval } from '../hook/frames';
-import { runningResource } from '../hook/hook';
+import { runningResource } from '../hook/running';
 import { contains, OwnMap, sourceOf } from '../hook/realm';
 import { nodeGlobal } from '../modules';
-import { isJest, isOfEarlierFile, isOfTestFile } from '../sandbox';
+import { isJest, isOfTestFile } from '../sandbox';
 import { callbackOf, delayOf, isInterval, isTimer, type NodeTimer } from './node-timer';
 
 /** A timer of the program's, or one that Node sets on its behalf. */
 export type ProgramOrigin = 'timeout' | 'intervalStart' | 'intervalRepeat';
 
-export type Origin = ProgramOrigin | 'testTimeout' | 'runner' | 'earlierFile';
+export type Origin = ProgramOrigin | 'testTimeout' | 'runner';
 
 export function originOf(timer: NodeTimer): Origin {
   const callback = callbackOf(timer);
-  if (isOfEarlierFile(callback)) return 'earlierFile';
   if (isInterval(timer)) return 'intervalStart';
   if (delayOf(timer) > 1) return findOrigin(callback);
   // Of a 0 ms timer it matters only if it repeats an interval, which is done from inside a timer.

@@ -1,16 +1,16 @@
 // Makes real timers go by the process's time. They stay Node's own, and Node runs them. But each is
 // parked at the longest delay, and released once it is due, so a skip touches no other timer.
 import { LONGEST_DELAY, type Cancel } from '../../core';
-import { runningResource } from '../hook/hook';
-import { OwnMap, OwnWeakMap } from '../hook/realm';
+import { ownership } from '../hook/ownership';
+import { runningResource } from '../hook/running';
+import { OwnMap, OwnWeakMap, OwnWeakSet } from '../hook/realm';
 import { nextTick, nodeTimerTime, sampleTimer, soon } from '../real-timers';
-import { isOfEarlierFile } from '../sandbox';
 import { shared } from '../shared';
 import { onTestFileEnd } from '../test-file';
 import { processTime } from '../time/process-time';
 import { Alarm } from './alarm';
 import { Heap } from './heap';
-import { callbackOf, delayOf, followRestarts, hasEnded, isInterval, isTimer } from './node-timer';
+import { delayOf, followRestarts, hasEnded, isInterval, isTimer } from './node-timer';
 import { queueAt, runIn, startOf, type NodeTimer } from './node-timer';
 import { isNodesOwn } from './origin';
 import { isRunnerTimer } from './runner-timers';
@@ -47,6 +47,8 @@ class Schedule {
   /** Node has yet to list a new timer when the hook hears of it, so parking waits for a tick. */
   private readonly started = new OwnMap<NodeTimer, Start>();
   private readonly parked = new OwnWeakMap<NodeTimer, Entry>();
+  /** All that have ever been in the schedule. */
+  private readonly known = new OwnWeakSet<NodeTimer>();
   private readonly isObsolete = (entry: Entry): boolean =>
     hasEnded(entry.timer) || this.parked.get(entry.timer) !== entry;
   /** The timers that are worth skipping to. */
@@ -156,6 +158,7 @@ class Schedule {
 
   private note(timer: NodeTimer, start: Start): void {
     this.queueUpdate();
+    this.known.add(timer);
     this.parked.delete(timer);
     this.started.delete(timer);
     this.started.set(timer, start);
@@ -163,8 +166,8 @@ class Schedule {
 
   /** It may be from before the import, as is the one that `fetch` keeps for all its timeouts. */
   private onRestart(timer: NodeTimer): void {
-    if (!hasEnded(timer) && !isRunnerTimer(timer) && !isOfEarlierFile(callbackOf(timer)))
-      this.add(timer);
+    if (hasEnded(timer) || isRunnerTimer(timer)) return;
+    if (this.known.has(timer) || ownership.ownerOfCall() === 'file') this.add(timer);
   }
 
   private update(): void {

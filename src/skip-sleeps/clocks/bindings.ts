@@ -38,3 +38,14 @@ export function followSyncChildren(
         around(() => spawn.apply(owner, args)),
   );
 }
+
+/** Whether each has the calls that are wrapped here on every known version of Node. */
+export function areBindingsAsKnown(): boolean {
+  const has = (owner: object | undefined, ...names: string[]): boolean =>
+    names.every((name) => typeof Reflect.get(owner ?? {}, name) === 'function');
+  return (
+    has(binding('fs'), 'stat', 'lstat', 'fstat', 'utimes', 'open', 'writeBuffer') &&
+    has(prototypeIn(binding('process_wrap'), 'Process'), 'spawn') &&
+    has(binding('spawn_sync'), 'spawn')
+  );
+}

@@ -1,0 +1,54 @@
+// An addon's resource may be a request, which calls back once, or a listener, as a file watcher's is.
+// Only Node's word that it has been destroyed tells the two apart.
+import type { Cancel } from '../../core';
+import { hook, type Observer } from '../../host/hook/hook';
+import { Notes } from '../../host/hook/notes';
+import { enableWithoutPromises } from '../../host/hook/promise-marks';
+import { OwnWeakRef } from '../../host/hook/realm';
+import { isAsyncResource } from '../../host/hook/running';
+import { builtin } from '../../host/modules';
+import { isAddonType } from '../../host/pending/requests';
+import { nextTick } from '../../host/real-timers';
+
+interface AddonNote {
+  /** Until then it is pending work like any other. */
+  hasCalledBack: boolean;
+  isOver(): boolean;
+}
+
+export class AddonListeners implements Observer {
+  private readonly notes = new Notes<AddonNote>();
+  private readonly endings = builtin('async_hooks')?.createHook({
+    destroy: (asyncId) => this.notes.delete(asyncId),
+    ...{ trackPromises: false },
+  });
+  private isFollowingEndings = false;
+
+  /** Their names. Their threads go by the real time. */
+  otherClocks(): string[] {
+    return this.notes.some((note) => note.hasCalledBack) ? ["an addon's listener"] : [];
+  }
+
+  follow(): Cancel {
+    const stop = hook.observe(this);
+    return () => {
+      stop();
+      this.endings?.disable();
+    };
+  }
+
+  onStart(resource: object, type: string, asyncId: number): void {
+    if (!isAddonType(type) || isAsyncResource(resource)) return;
+    const held = new OwnWeakRef(resource);
+    this.notes.set(asyncId, { hasCalledBack: false, isOver: () => !held.deref() });
+    // To hear of endings slows the whole process, so files without an addon are spared it.
+    if (!this.isFollowingEndings)
+      nextTick(() => this.endings && enableWithoutPromises(this.endings));
+    this.isFollowingEndings = true;
+  }
+
+  onCallback(asyncId: number): void {
+    const note = this.notes.get(asyncId);
+    if (note) note.hasCalledBack = true;
+  }
+}
