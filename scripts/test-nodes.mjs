@@ -1,16 +1,24 @@
-// Runs both suites on other versions of Node, which micromamba installs from conda-forge.
-// The UI libraries are left out: what they need does not depend on Node, and React runs in both suites.
-// So is Jest 28, to keep CI short.
+// Runs the tests that depend on Node on its other versions, which micromamba installs from conda-forge.
 import { execFileSync } from 'node:child_process';
 import { delimiter, join, resolve } from 'node:path';
 
 const VERSIONS = ['22.22.3', '24.16.0', '26.10.0'];
+/** All that reads Node's or V8's private state, or rests on the order of the event loop. */
+const ON_NODE = ['host/', 'skip-sleeps/', 'reporter/'];
+const ON_ITS_EVENT_LOOP = [
+  'clock/(all-timers|eager|process-states|same-outcome)',
+  'jest/(expect/isolation|guard/)',
+  'package/other-runners',
+  'waits/(order-of-events|stalls|wait-for-idle)',
+];
+const inTests = (pattern) => `__tests__/${pattern}`;
 const SUITES = [
-  ['--config=jest.config.ts'],
+  ['--config=jest.config.ts', ...[...ON_NODE, ...ON_ITS_EVENT_LOOP].map(inTests)],
+  // Unlike Jest 30, it has no hook on promises of its own.
   [
-    '--testPathIgnorePatterns=/ui/.*compat',
-    '--globals={"JEST_VERSIONS":[27,29]}',
     '--config=__tests__/compat.config.ts',
+    '--globals={"JEST_VERSIONS":[29]}',
+    ...ON_NODE.map((folder) => inTests(`${folder}.*child`)),
   ],
 ];
 

@@ -11,7 +11,7 @@ permissions:
 jobs:
   checks:
     name: ${{ matrix.name }}
-    runs-on: ubuntu-latest
+    runs-on: ${{ matrix.os || 'ubuntu-latest' }}
     timeout-minutes: 45
     strategy:
       fail-fast: false
@@ -20,9 +20,15 @@ jobs:
           - name: Lint and types
             run: npm run lint && npm run typecheck && npm run check:types
           - name: Package
-            run: npm run check:package && npm run check:guide && npm run example
+            run: npm run check:package && npm run check:guide && npm run example && npm run test:terminal
           - name: Tests
             run: npm test && npm run test:compat
+          - name: Windows
+            os: windows-latest
+            run: npm run example && npm test
+          - name: macOS
+            os: macos-latest
+            run: npm run example && npm test
           - name: Databases
             run: |
               sudo apt-get update

@@ -6,8 +6,6 @@ import { Resolver, lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { close } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import * as realTimers from 'node:timers';
 import { promisify } from 'node:util';
 import { MessageChannel, Worker } from 'node:worker_threads';
@@ -18,6 +16,7 @@ import { configure, consistently, resetDefaults, waitFor, waitForExpect } from '
 import { flagAfter, nap, realNow, realSleep, realTurn, rejectionOf } from '../support/helpers';
 import { reportOf, socketPair, stall, winnerOf } from '../support/helpers';
 import { otherProcess } from '../support/other-process';
+import { EXIT, socketPath } from '../support/programs';
 
 const HOUR = 3_600_000;
 /** So patient with real work that only a jump can pass the test within Jest's timeout. */
@@ -131,8 +130,8 @@ describe.each([false, true])('legacy timers: %s', (legacyFakeTimers) => {
       ['a real timer', () => realSleep(50)],
       ['a query to another process', async () => (await connection()).ask(50)],
       ['bytes in transit', () => bytesInTransit()],
-      ['bytes on a Unix socket', () => bytesInTransit(join(tmpdir(), `transit-${process.pid}`))],
-      ['a new child process', () => promisify(execFile)('true')],
+      ['bytes on a Unix socket', () => bytesInTransit(socketPath('transit'))],
+      ['a new child process', () => promisify(execFile)(...EXIT)],
       ['a new worker', () => once(new Worker('', { eval: true }), 'exit')],
     ])('%s beats a fake timer, also late in a wait and with realTimeout 0', async (_, work) => {
       expect(await winnerOf(work)).toBe('work');
@@ -218,10 +217,7 @@ describe.each([false, true])('legacy timers: %s', (legacyFakeTimers) => {
 
     test.each<[string, () => unknown]>([
       ['an idle connection within the process', () => idlePair()],
-      [
-        'an idle Unix socket within the process',
-        () => idlePair(join(tmpdir(), `idle-${process.pid}`)),
-      ],
+      ['an idle Unix socket within the process', () => idlePair(socketPath('idle'))],
       ['a real interval', () => clearLater(realTimers.setInterval(() => {}, 5))],
       [
         "an unref'd real timer",
@@ -239,7 +235,7 @@ describe.each([false, true])('legacy timers: %s', (legacyFakeTimers) => {
       ],
       [
         'a child that has ended',
-        () => ((child) => once(child, 'close').then(() => child))(execFile('true')),
+        () => ((child) => once(child, 'close').then(() => child))(execFile(...EXIT)),
       ],
       ['synchronous zlib', () => gzipSync('text')],
       [

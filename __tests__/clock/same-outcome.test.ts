@@ -11,6 +11,7 @@ import { Worker } from 'node:worker_threads';
 import fc from 'fast-check';
 import { configure, consistently, waitFor } from '../../src';
 import { nap, realNow, realSleep, realTurn } from '../support/helpers';
+import { node } from '../support/programs';
 
 /** Timers are this far apart, and so decide the order, unless the machine loses half of it. */
 const GAP = 60;
@@ -30,7 +31,7 @@ const ACTIONS = {
     return once(worker, 'message');
   },
   stream: async () => {
-    const child = spawn('sh', ['-c', 'for n in 1 2 3; do echo $n; sleep 0.001; done']);
+    const child = spawn(...node('for (const ms of [1, 2, 3]) setTimeout(console.log, ms, ms)'));
     await Promise.all([text(child.stdout), once(child, 'close')]);
   },
   request: async () =>

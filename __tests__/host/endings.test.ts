@@ -10,8 +10,10 @@ import { MessageChannel, Worker } from 'node:worker_threads';
 import { createGunzip, gzipSync } from 'node:zlib';
 import { Client } from 'undici';
 import { waitForIdle } from '../../src';
-import { realTurn } from '../support/helpers';
+import { after } from '../../src/host/real-timers';
+import { realSleep, realTurn, socketPair } from '../support/helpers';
 import { serverElsewhere } from '../support/other-process';
+import { ECHO, EXIT } from '../support/programs';
 
 const BIG = 'Buffer.alloc(8e6)';
 const remote = {
@@ -77,7 +79,7 @@ test.each<[string, () => unknown]>([
   ['a child that could not be spawned', () => once(spawn('/no/such/file'), 'error')],
   [
     'one with a bad argument',
-    () => expect(() => spawn('true', { stdio: 'odd' as never })).toThrow('stdio'),
+    () => expect(() => spawn(...EXIT, { stdio: 'odd' as never })).toThrow('stdio'),
   ],
   [
     "a port of this thread, beside an unref'd worker",
@@ -132,7 +134,9 @@ test.each<[string, () => unknown]>([
   [
     "an unref'd helper that has answered",
     async () => {
-      const child = later(spawn('cat', { stdio: ['pipe', 'pipe', 'ignore'] }), (cat) => cat.kill());
+      const child = later(spawn(...ECHO, { stdio: ['pipe', 'pipe', 'ignore'] }), (cat) =>
+        cat.kill(),
+      );
       for (const part of [child, child.stdin, child.stdout]) (part as net.Socket).unref();
       child.stdin.write('request');
       await once(child.stdout, 'data');
@@ -152,4 +156,33 @@ test('a body that is read later is awaited then', async () => {
   void reply.arrayBuffer().then((body) => (size = body.byteLength));
   await waitForIdle();
   expect(size).toBe(8e6);
+});
+
+describe('the end of a connection within the process is awaited, though it takes its time', () => {
+  /** As on macOS, or on a pipe of Windows: the call is done, and the other end hears of it later. */
+  function delay(socket: net.Socket, name: 'shutdown' | 'close') {
+    const handle = Reflect.get(socket, '_handle');
+    const original = handle[name].bind(handle);
+    handle[name] = (request: object) => {
+      after(200, () =>
+        original(name === 'close' ? request : Object.assign(request, { oncomplete() {} })),
+      );
+      // For a shutdown, this says that it has ended at once.
+      return 1;
+    };
+  }
+
+  test.each<['shutdown' | 'close', (socket: net.Socket) => unknown]>([
+    ['shutdown', (socket) => socket.end()],
+    ['close', (socket) => socket.destroy()],
+  ])('after a %s', async (name, end) => {
+    const { client, server } = await socketPair();
+    const onEnd = jest.fn();
+    server.on('end', onEnd).resume();
+    await realSleep(150);
+    delay(client, name);
+    end(client);
+    await waitForIdle();
+    expect(onEnd).toHaveBeenCalled();
+  });
 });

@@ -1,6 +1,8 @@
+import { performance } from 'node:perf_hooks';
 import { mock } from 'node:test';
 import { timersBehindMocks } from '../../src/host/node-test-mocks';
 import { nextTimer, turn } from '../../src/host/time/timers';
+import { Alarm } from '../../src/host/timers/alarm';
 import { realSleep } from '../support/helpers';
 
 test.each([
@@ -29,4 +31,12 @@ test("real timers are found behind node:test's mocks, and only there", async () 
   const isRefed = timer.hasRef();
   await realSleep(10);
   expect([without, isRefed, order]).toEqual([undefined, true, ['immediate', 'timer']]);
+});
+
+test('the event loop does not sleep before an urgent alarm, as Windows would for 15.6 ms', async () => {
+  const idleTime = () => performance.eventLoopUtilization().idle;
+  const before = idleTime();
+  for (let round = 0; round < 20; round++)
+    await new Promise<void>((ring) => new Alarm(ring).set(0));
+  expect(idleTime()).toBe(before);
 });

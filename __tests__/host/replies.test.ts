@@ -13,6 +13,7 @@ import { activity } from '../../src/host/pending/activity';
 import type { GuessedWork } from '../../src/host/pending/work';
 import { flagAfter, realNow, realSleep, stall } from '../support/helpers';
 import { serverElsewhere } from '../support/other-process';
+import { node } from '../support/programs';
 
 const HOUR = 3_600_000;
 const psk = randomBytes(32);
@@ -109,8 +110,8 @@ test('a handshake under HTTP/2 is awaited, with the request that is queued behin
 });
 
 test("an unref'd helper's answer is awaited", async () => {
-  const script = 'while read line; do sleep 0.3; echo $line; done';
-  const child = spawn('sh', ['-c', script], { stdio: ['pipe', 'pipe', 'pipe'] });
+  const script = "process.stdin.on('data', () => setTimeout(console.log, 300, 'answer'))";
+  const child = spawn(...node(script), { stdio: ['pipe', 'pipe', 'pipe'] });
   for (const part of [child, ...child.stdio]) (part as net.Socket).unref();
   const answers = [];
   for (let round = 0; round < 2; round++) {

@@ -8,6 +8,7 @@ import { createGzip } from 'node:zlib';
 import { activity } from '../../src/host/pending/activity';
 import { discountStall, Silence } from '../../src/host/pending/silence';
 import { realTurn } from '../support/helpers';
+import { node, testOnPosix } from '../support/programs';
 
 let time = 0;
 jest.spyOn(require('../../src/host/real-timers'), 'now').mockImplementation(() => time);
@@ -28,9 +29,9 @@ test('a stall is no silence, also where there was traffic at its end', () => {
   expect([...lengths, newer.length()]).toEqual([20, 0, 7]);
 });
 
-test('a child: the end of each of its outputs', async () => {
-  const script = 'read a; exec >&-; read b; exec 2>&-; read c';
-  const child = spawn('sh', ['-c', script]);
+testOnPosix('a child: the end of each of its outputs', async () => {
+  const script = "let fd = 0; process.stdin.on('data', () => fs.closeSync(++fd))";
+  const child = spawn(...node(script));
   const seen = [after(10, 'a child process')];
   for (const output of [child.stdout, child.stderr]) {
     child.stdin.write('\n');

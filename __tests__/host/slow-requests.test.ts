@@ -13,6 +13,7 @@ import { waitForIdle } from '../../src';
 import { Chain } from '../../src/host/pending/chain';
 import { noteRequest } from '../../src/host/pending/requests';
 import { after, scheduling } from '../../src/host/real-timers';
+import { isWindows, testOnPosix } from '../support/programs';
 
 /** Longer than the tail, which is all that a request of an unknown shape might get. */
 const SLOW_MS = 160;
@@ -23,7 +24,7 @@ const folder = fs.mkdtempSync(join(tmpdir(), 'slow-'));
 const at = (name: string) => join(folder, name);
 let handle: fs.promises.FileHandle;
 beforeAll(async () => {
-  execFileSync('mkfifo', [at('pipe')]);
+  if (!isWindows) execFileSync('mkfifo', [at('pipe')]);
   fs.mkdirSync(at('tree'));
   fs.writeFileSync(at('tree/file'), 'text');
   handle = await promises.open(at('tree/file'), 'r+');
@@ -41,7 +42,7 @@ function blockThreadPool() {
   return Promise.all([...readers, writer]).then((all) => all.forEach((fd) => fs.closeSync(fd)));
 }
 
-test.each<[string, () => Promise<unknown>]>([
+testOnPosix.each<[string, () => Promise<unknown>]>([
   ['readFile', () => promisify(fs.readFile)(at('tree/file'))],
   ['promises.readFile', () => promises.readFile(at('tree/file'))],
   ['writeFile', () => promisify(fs.writeFile)(at('written'), 'text')],

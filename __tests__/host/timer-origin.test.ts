@@ -16,6 +16,10 @@ function followOrigins() {
       origins.push(originOf(resource as NodeTimer));
       timers.push(resource as NodeJS.Timeout);
     },
+    onForeignStart(resource) {
+      origins.push('foreign');
+      timers.push(resource as NodeJS.Timeout);
+    },
   });
   return () => {
     stopObserving();
@@ -51,20 +55,20 @@ test.each<[string, string, () => unknown]>([
     () =>
       setTimeout(runInNewContext('() => {}', {}, { contextCodeGeneration: { strings: false } }), 9),
   ],
-  ["Jest's earlier file", 'earlierFile', () => setTimeout(runInNewContext('() => {}', SANDBOX()))],
+  ["Jest's earlier file", 'foreign', () => setTimeout(runInNewContext('() => {}', SANDBOX()))],
   [
     'an async function of that',
-    'earlierFile',
+    'foreign',
     () => setTimeout(runInNewContext('async () => {}', SANDBOX())),
   ],
   [
     "Vitest's earlier file",
-    'earlierFile',
+    'foreign',
     () => setTimeout(runInNewContext('() => {}', { __vitest_worker__: {} })),
   ],
   [
     'a reporter',
-    'runner',
+    'foreign',
     inFile('/node_modules/@jest/reporters/a.js', "() => setTimeout(() => 'flush', 100)"),
   ],
   ['a wrapper that Jest calls', 'testTimeout', () => callStep(throughWrapper, () => {})],

@@ -9,8 +9,6 @@ import { stat } from 'node:fs';
 import * as files from 'node:fs/promises';
 import * as http from 'node:http';
 import * as net from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { createGzip } from 'node:zlib';
@@ -22,6 +20,7 @@ import { traceSetters } from '../../src/host/pending/timer-setter';
 import type { Work } from '../../src/host/pending/work';
 import { after, soon } from '../../src/host/real-timers';
 import { realSleep, realTurn, socketPair, stall } from '../support/helpers';
+import { ECHO, EXIT, socketPath } from '../support/programs';
 
 function describeWork(work: Work) {
   if (work.kind === 'timer') return `${work.state}: ${work.name}`;
@@ -61,7 +60,7 @@ test.each<[string, () => Promise<unknown>, string]>([
   ['an addon', () => bcrypt.hash('a', `$2b$04$${'a'.repeat(22)}`), 'reply: a bcrypt request'],
   [
     'a child',
-    () => once(spawn('true', { stdio: 'ignore' }), 'exit'),
+    () => once(spawn(...EXIT, { stdio: 'ignore' }), 'exit'),
     'exit pushes remote: a child process',
   ],
   [
@@ -167,7 +166,7 @@ test("Jest's timeout is restarted only if it is longer than what is given", () =
 
 test.each([
   ['TCP', undefined, '127.0.0.1'],
-  ['a Unix socket', join(tmpdir(), `work-${process.pid}`), ''],
+  ['a Unix socket', socketPath('work'), ''],
 ])(
   'bytes on %s within the process are pending until read, unless the reader has stopped',
   async (_, path, name) => {
@@ -187,14 +186,14 @@ test.each([
 );
 
 test('a connection that has yet to open is known to be pending', () => {
-  const socket = net.connect(join(tmpdir(), `nobody-${process.pid}`)).on('error', () => {});
+  const socket = net.connect(socketPath('nobody')).on('error', () => {});
   const during = seen();
   socket.destroy();
   expect(during).toEqual(['known pushes: a new connection']);
 });
 
 test("a child's pipes: a request on its input is answered on its output", async () => {
-  const child = spawn('cat', { stdio: ['pipe', 'pipe', 'ignore'] });
+  const child = spawn(...ECHO, { stdio: ['pipe', 'pipe', 'ignore'] });
   child.unref();
   const expecting = () =>
     seen().map((line) => line.replace(' remote: a pipe to another process', ''));
@@ -217,7 +216,7 @@ test("a child's pipes: a request on its input is answered on its output", async 
 });
 
 test('a socket from before the import counts only once it writes', async () => {
-  const child = spawn('cat', { stdio: ['pipe', 'ignore', 'ignore'] });
+  const child = spawn(...ECHO, { stdio: ['pipe', 'ignore', 'ignore'] });
   child.stdin.write('old');
   const recorder = new Recorder(() => {});
   const stop = recorder.start();
@@ -318,7 +317,7 @@ test('bytes for an end that has closed are not pending', async () => {
 });
 
 test("an unref'd pipe that wrote last may still get its reply", async () => {
-  const child = spawn('cat', { stdio: ['pipe', 'pipe', 'ignore'] });
+  const child = spawn(...ECHO, { stdio: ['pipe', 'pipe', 'ignore'] });
   child.unref();
   (child.stdin as net.Socket).unref().write('ask');
   const [during] = seen();

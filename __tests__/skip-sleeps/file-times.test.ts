@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { nap } from '../support/helpers';
 import { HOUR, inHours, skippedDuring } from '../support/skipping';
+import { node } from '../support/programs';
 
 const { promises } = fs;
 const folder = fs.mkdtempSync(join(tmpdir(), 'file-times-'));
@@ -35,8 +36,8 @@ test.each<[string, () => unknown]>([
   ['mkdir', () => fs.mkdirSync(file)],
   ['copyFile', () => promises.copyFile(__filename, file)],
   ['symlink', () => fs.symlinkSync(__filename, file)],
-  ['execFileSync', () => execFileSync('touch', [file])],
-  ['a child', () => promisify(execFile)('touch', [file])],
+  ['execFileSync', () => execFileSync(...node(`fs.writeFileSync(${JSON.stringify(file)}, '')`))],
+  ['a child', () => promisify(execFile)(...node(`fs.writeFileSync(${JSON.stringify(file)}, '')`))],
 ])('a file from %s between two skips has its true age', async (_, write) => {
   await write();
   await nap(2 * HOUR);

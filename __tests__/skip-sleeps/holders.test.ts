@@ -2,11 +2,15 @@
 import { keepRealTime } from '../../src/skip-sleeps';
 import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
-import { unwatchFile, watchFile } from 'node:fs';
+import { EventEmitter, once } from 'node:events';
+import { mkdtempSync, rmSync, unwatchFile, watchFile, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { connect, Socket, type AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { subscribe } from '@parcel/watcher';
+import bcrypt from 'bcrypt';
 import { configure, fastForward, waitFor } from '../../src';
 import { skipping } from '../../src/clock/skipping';
 import { after } from '../../src/host/real-timers';
@@ -14,6 +18,7 @@ import { runEvents } from '../../src/jest/run-events';
 import { nap, never, rejectionOf, socketPair } from '../support/helpers';
 import { otherProcess } from '../support/other-process';
 import { HOUR, inHours, realTime, skippedDuring } from '../support/skipping';
+import { exitAfter } from '../support/programs';
 
 /** A sleep that is never skipped. */
 const ownSleep = (ms: number) => new Promise<void>((done) => after(ms, done));
@@ -21,7 +26,7 @@ const ownSleep = (ms: number) => new Promise<void>((done) => after(ms, done));
 type Stop = () => unknown;
 
 async function child(isRefed: boolean): Promise<Stop> {
-  const sleeper = spawn('sleep', ['60'], { stdio: 'ignore' });
+  const sleeper = spawn(...exitAfter(60_000), { stdio: 'ignore' });
   if (!isRefed) sleeper.unref();
   return () => (sleeper.kill(), once(sleeper, 'exit'));
 }
@@ -73,6 +78,18 @@ const HOLDERS: [string, number, () => Stop | Promise<Stop>][] = [
     () => (watchFile(__filename, { persistent: false }, () => {}), () => unwatchFile(__filename)),
   ],
   [
+    "an addon's watcher that has called back",
+    200,
+    async () => {
+      const folder = mkdtempSync(join(tmpdir(), 'watched-'));
+      const changes = new EventEmitter();
+      const watcher = await subscribe(folder, () => changes.emit('change'));
+      writeFileSync(join(folder, 'file'), '');
+      await once(changes, 'change');
+      return () => watcher.unsubscribe().then(() => rmSync(folder, { recursive: true }));
+    },
+  ],
+  [
     'Atomics.waitAsync',
     50,
     () => {
@@ -106,6 +123,7 @@ test.each(HOLDERS)('%s keeps time real, until it is gone', async (_, ms, start) 
 
 test.each<[string, () => Stop | Promise<Stop>]>([
   ['a connection within the process', async () => (await socketPair()).close],
+  ["an addon's request that has ended", () => bcrypt.hash('a', 4).then(() => () => {})],
   ['a server with the default timeouts', () => receiving({})],
   [
     "an unref'd UDP socket",
@@ -121,7 +139,7 @@ test.each<[string, () => Stop | Promise<Stop>]>([
 });
 
 test('a child that was just killed has exited after a sleep', async () => {
-  const sleeper = spawn('sleep', ['60'], { stdio: 'ignore' });
+  const sleeper = spawn(...exitAfter(60_000), { stdio: 'ignore' });
   sleeper.unref();
   sleeper.kill();
   await nap(HOUR);

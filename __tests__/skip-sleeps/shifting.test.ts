@@ -13,6 +13,7 @@ import { Readings } from '../../src/skip-sleeps/clocks/readings';
 import { Replacements } from '../../src/skip-sleeps/clocks/replace';
 import { realNow } from '../support/helpers';
 import { HOUR, inHours } from '../support/skipping';
+import { EXIT, node } from '../support/programs';
 
 const RealDate = Date;
 const { now: realDate } = Date;
@@ -206,7 +207,7 @@ describe('a file counts as just written', () => {
     [true, 'a link', () => fs.linkSync(at('file'), at('link'))],
     [true, 'chmod', () => fs.chmodSync(at('file'), 0o600)],
     [true, 'fchmod', () => fs.fchmodSync(fd, 0o600)],
-    [true, 'a child', () => execFileSync('true')],
+    [true, 'a child', () => execFileSync(...EXIT)],
     [false, 'a read', () => fs.readFileSync(at('file'))],
     [false, 'readlink', () => fs.promises.readlink(at('file')).catch(() => {})],
     [false, 'stat', () => fs.statSync(at('file'))],
@@ -241,7 +242,7 @@ describe('a file counts as just written', () => {
 
 test('a child that blocks is run through its follower', () => {
   const { aroundSyncChild } = shift();
-  expect(execFileSync('echo', ['text'], { encoding: 'utf8' })).toBe('text\n');
+  expect(execFileSync(...node('console.log("text")'), { encoding: 'utf8' })).toBe('text\n');
   expect(aroundSyncChild).toHaveBeenCalledTimes(1);
 });
 

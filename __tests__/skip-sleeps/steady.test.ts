@@ -14,6 +14,7 @@ import { processTime } from '../../src/host/time/process-time';
 import { nap, never, realTurn, rejectionOf } from '../support/helpers';
 import { otherProcess } from '../support/other-process';
 import { HOUR, realTime } from '../support/skipping';
+import { exitAfter } from '../support/programs';
 
 const block = (ms: number) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
@@ -160,8 +161,8 @@ describe('time is real', () => {
   });
 
   test.each<[string, () => unknown]>([
-    ['a child', () => promisify(execFile)('sleep', ['0.3'])],
-    ['a child that blocks', () => execFileSync('sleep', ['0.3'])],
+    ['a child', () => promisify(execFile)(...exitAfter(300))],
+    ['a child that blocks', () => execFileSync(...exitAfter(300))],
   ])('from the start of %s, until it has ended', async (_, run) => {
     const start = performance.now();
     await run();

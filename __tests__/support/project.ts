@@ -19,6 +19,7 @@ export function describeOnLatestJest(define: (home: string) => void) {
   if (JEST_VERSIONS.includes(30)) describe('Jest 30', () => define(ROOT));
 }
 
+const { INTERACTIVE, inTerminal } = require('../../scripts/terminal.cjs');
 const { files: PACKED } = require('../../package.json');
 
 /**
@@ -68,7 +69,11 @@ export function project(
 
   function node(args: string[], env: Record<string, unknown> = {}) {
     const preload = `--require ${JSON.stringify(join(__dirname, 'print-faults.cjs'))}`;
-    const { status, stdout, stderr } = spawnSync(process.execPath, [...nodeFlags, ...args], {
+    const words = [process.execPath, ...nodeFlags, ...args];
+    const [command, ...rest] = env.IN_TERMINAL ? inTerminal(words) : words;
+    const { status, stdout, stderr } = spawnSync(command, rest, {
+      stdio: ['ignore', 'pipe', 'pipe'],
+      killSignal: 'SIGKILL',
       cwd: folder,
       encoding: 'utf8',
       timeout: 55_000,
@@ -77,11 +82,12 @@ export function project(
         CI: undefined,
         JEST_WORKER_ID: undefined,
         FORCE_COLOR: '0',
+        ...(env.IN_TERMINAL ? INTERACTIVE : {}),
         ...env,
         NODE_OPTIONS: `${preload} ${env.NODE_OPTIONS ?? ''}`,
       },
     });
-    if (stderr.includes('FAULT IN THE HOOK')) throw new Error(stderr);
+    if ((stdout + stderr).includes('FAULT IN THE HOOK')) throw new Error(stdout + stderr);
     return { status, stdout, stderr, output: stdout + stderr };
   }
 

@@ -31,6 +31,7 @@ export function simulate() {
   Reflect.deleteProperty(globalThis, Symbol.for('jest-wait-for'));
   jest.resetModules();
   jest.doMock('../../src/host/real-timers', () => ({
+    scheduling: { isOwn: true },
     now: () => time,
     soon,
     after,

@@ -23,6 +23,7 @@ import {
   stall,
 } from '../support/helpers';
 import { otherProcess } from '../support/other-process';
+import { exitAfter } from '../support/programs';
 
 const remote = otherProcess();
 const folder = mkdtempSync(join(tmpdir(), 'idle-'));
@@ -67,7 +68,7 @@ describe.each([
 
   test.each<[string, () => Promise<unknown>]>([
     ['a hash', () => bcrypt.hash('secret', 8)],
-    ['a child process', () => new Promise((done) => execFile('sleep', ['0.05'], done))],
+    ['a child process', () => new Promise((done) => execFile(...exitAfter(50), done))],
     ['an unref’d 0 ms timer', () => new Promise((done) => realTimers.setTimeout(done, 0).unref())],
     ['RxJS’s delay(0)', () => firstValueFrom(of(1).pipe(delay(0), delay(0), delay(0)))],
     ['a tick', () => new Promise(process.nextTick)],
@@ -116,7 +117,7 @@ describe.each([
   });
 
   test('its error names what is pending, which counts until it is unref’d', async () => {
-    const child = spawn('sleep', ['60'], { stdio: 'ignore' });
+    const child = spawn(...exitAfter(60_000), { stdio: 'ignore' });
     const error = await rejectionOf(waitForIdle({ timeout: 30, message: 'upload' }));
     child.unref();
     await waitForIdle().finally(() => child.kill());

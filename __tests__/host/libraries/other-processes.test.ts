@@ -8,6 +8,7 @@ import { text } from 'node:stream/consumers';
 import { Client, credentials } from '@grpc/grpc-js';
 import { waitFor } from '../../../src';
 import { flagAfter, rejectionOf, reportOf, winnerOf } from '../../support/helpers';
+import { node } from '../../support/programs';
 
 const HOUR = 3_600_000;
 /** Together they outlast the second for which work may be silent. */
@@ -112,9 +113,13 @@ test('nor is a plain stream, once it has begun', async () => {
 });
 
 test("nor is a child's output, or its exit after that", async () => {
-  const script = `for n in $(seq ${MESSAGES}); do sleep ${GAP / 1000}; echo $n; done; exec >&- 2>&-; sleep 0.1`;
+  const script = `(async () => {
+    for (let n = 0; n < ${MESSAGES}; n++) fs.writeSync(1, await timers.promises.setTimeout(${GAP}, 'line'));
+    [1, 2].forEach((fd) => fs.closeSync(fd));
+    setTimeout(() => {}, 100);
+  })()`;
   const run = () => {
-    const printing = spawn('sh', ['-c', script]);
+    const printing = spawn(...node(script));
     printing.stdout.resume();
     return once(printing, 'exit');
   };

@@ -88,7 +88,11 @@ describe.each(JESTS.slice(-1))('Jest $version', ({ home }) => {
   test('it finds a library that only the test file can reach, as in a workspace', () => {
     const workspace = { 'packages/app/plain.test.js': files['plain.test.js'] };
     const suite = project(workspace, { setupFilesAfterEnv, modulePaths: [] });
-    symlinkSync(join(ROOT, 'node_modules'), join(suite.folder, 'packages/app/node_modules'));
+    symlinkSync(
+      join(ROOT, 'node_modules'),
+      join(suite.folder, 'packages/app/node_modules'),
+      'junction',
+    );
     expect(suite.jest(home).passed).toHaveLength(2);
   });
 });

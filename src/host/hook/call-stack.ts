@@ -4,8 +4,8 @@ import { ownArray, OwnError, OwnObject } from './realm';
 
 export type Frame = NodeJS.CallSite;
 
-/** Deep enough to get past this package's frames, Node's, jsdom's and those of zone.js. */
-const FRAMES = 32;
+/** Deep enough to get past this package's frames, jsdom's, those of zone.js, and the 30 of a `fetch`. */
+const FRAMES = 64;
 
 function keepFrames(limit: number): void {
   OwnError.prepareStackTrace = (_, frames) => frames;

@@ -79,7 +79,9 @@ const isOfJestItself = ofPackages(
 
 /** Where Jest works for itself, or calls a reporter, a transformer or the environment's `handleTestEvent`. */
 export function isCallingOut(frame: Frame): boolean {
-  return isOfJestItself(frame) || (isCircusFrame(frame) && functionOf(frame) === 'dispatch');
+  return (
+    isOfJestItself(frame) || (isCircusFrame(frame) && beginsWith(functionOf(frame), 'dispatch'))
+  );
 }
 
 /** jest-runtime 26 to 30, once it is done with a test file. */

@@ -197,7 +197,8 @@ export class SocketNote implements Note {
   }
 
   private hasEndedWriting(): boolean {
-    return !!this.publicSocket()?.writableFinished;
+    const socket = this.publicSocket();
+    return !!(socket?.writableFinished || socket?.destroyed);
   }
 
   private isReadingToEnd(): boolean {
