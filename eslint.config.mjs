@@ -1,18 +1,28 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import own from './scripts/eslint-rules.mjs';
 
-/** Imports point one way: the entries, jest, clock, host, core; and polling to core. */
-const mayNotImport = (folder, ...others) => ({
-  files: [`src/${folder}/**`],
+/** Each may import only from those before it. docs/architecture.md gives their jobs. */
+const FOLDERS = [
+  ...['core', 'polling'],
+  ...['node', 'node/hook', 'time', 'work/resources', 'work/sockets', 'work'],
+  ...['fake-clock/adapters', 'fake-clock', 'clock'],
+  ...['jest/report', 'jest/expect', 'jest/guard', 'jest/ui', 'jest'],
+  ...['ui/react', 'ui/testing-library', 'ui'],
+  ...['reporter', 'skip-sleeps/clocks', 'skip-sleeps', 'steady-time', 'waits', '.'],
+];
+
+const restrictImports = (files, { allowTypeImports = true, more = [] } = {}) => ({
+  files: [files],
   rules: {
     '@typescript-eslint/no-restricted-imports': [
       'error',
       {
         patterns: [
-          { regex: `^(\\.\\./)+(${others.join('|')})(/|$)` },
           { regex: '/core/', message: 'Import the core through its index, the shared chunk.' },
-          { regex: '^(node:|@jest/|jest$|expect$)', allowTypeImports: folder !== 'core' },
+          { regex: '^(node:|@jest/|jest$|expect$)', allowTypeImports },
+          ...more,
         ],
       },
     ],
@@ -24,11 +34,9 @@ const privateFields = (properties, home) =>
   properties.map((property) => ({ property, message: `Use a function of ${home}.` }));
 const TIMER_FIELDS = privateFields(
   ['_idleTimeout', '_idleStart', '_onTimeout', '_destroyed', '_repeat'],
-  'host/timers/node-timer.ts',
+  'node/node-timer.ts',
 );
-const FRAME_FIELDS = privateFields(['getFileName', 'getFunctionName'], 'host/hook/frames.ts');
-
-const ENTRIES = ['skip-sleeps', 'steady-time', 'reporter'];
+const FRAME_FIELDS = privateFields(['getFileName', 'getFunctionName'], 'node/frames.ts');
 
 export default [
   { ignores: ['build', 'coverage', 'reports', '.stryker-tmp'] },
@@ -41,7 +49,10 @@ export default [
   {
     files: ['src/**'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { own },
     rules: {
+      'own/imports-point-one-way': ['error', FOLDERS],
+      'own/one-kind-of-time': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-non-null-assertion': 'error',
@@ -63,16 +74,13 @@ export default [
   },
   {
     files: ['src/**'],
-    ignores: ['src/host/timers/node-timer.ts', 'src/host/hook/frames.ts'],
+    ignores: ['src/node/node-timer.ts', 'src/node/frames.ts'],
     rules: { 'no-restricted-properties': ['error', ...TIMER_FIELDS, ...FRAME_FIELDS] },
   },
-  mayNotImport('core', 'host', 'clock', 'jest', 'waits', 'polling', ...ENTRIES),
-  mayNotImport('host', 'clock', 'jest', 'waits', 'polling', ...ENTRIES),
-  mayNotImport('clock', 'jest', 'waits', 'polling', ...ENTRIES),
-  mayNotImport('jest', 'waits', 'polling', ...ENTRIES),
-  mayNotImport('waits', 'polling', ...ENTRIES),
-  mayNotImport('skip-sleeps', 'waits', 'polling', 'steady-time'),
-  mayNotImport('steady-time', 'waits', 'polling'),
-  mayNotImport('reporter', 'waits', 'polling', 'skip-sleeps', 'steady-time'),
-  mayNotImport('polling', 'host', 'clock', 'jest', 'waits', ...ENTRIES),
+  restrictImports('src/*/**'),
+  restrictImports('src/core/**', { allowTypeImports: false }),
+  // The main entry is to carry no setup line.
+  restrictImports('src/waits/**', {
+    more: [{ regex: '^\\.\\./(ui|reporter|skip-sleeps|steady-time|polling)' }],
+  }),
 ];

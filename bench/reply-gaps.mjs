@@ -1,6 +1,6 @@
 // The longest gap between two parts of one reply, with every core loaded. The tail must outlast it.
 // Run: scripts/with-postgres.sh scripts/with-redis.sh node bench/reply-gaps.mjs
-import requests from '../__tests__/host/databases/requests.js';
+import requests from '../__tests__/work/databases/requests.js';
 import loadCores from '../scripts/load-cores.mjs';
 
 const ROUNDS = 2000;

@@ -29,11 +29,11 @@ export const AREAS = {
     ['src/core/**'],
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],
   ),
-  clock: inProcess(['src/clock/**'], ['clock/{adapters,decide,needs,simulated}']),
-  host: inProcess(
-    ['src/host/**'],
+  clock: inProcess(['src/{clock,fake-clock}/**'], ['fake-clock/*', 'clock/simulated']),
+  work: inProcess(
+    ['src/{node,time,work}/**'],
     [
-      'host/*',
+      '{node,time,work}/!(*.child)',
       'clock/all-timers',
       'skip-sleeps/{programs.skipped,steady,timers}',
       'waits/wait-for-idle',
@@ -43,11 +43,11 @@ export const AREAS = {
   // Most of these mutants are met at the import, and so cost a run of all their tests. Hence two areas.
   'shifted-clocks': inProcess(
     ['src/skip-sleeps/clocks/**'],
-    ['skip-sleeps/{clocks,file-times,rules,shifting}'],
+    ['skip-sleeps/{clocks,file-times,parts,shifting}'],
   ),
   'skip-sleeps': inProcess(
     ['src/skip-sleeps/*.ts'],
-    ['skip-sleeps/{decisions,holders,rules,steady,timers}'],
+    ['skip-sleeps/{holders,pace,parts,rule,steady,timers}'],
   ),
   adapter: inProcess(
     ['src/jest/*.ts', 'src/jest/{expect,report}/**'],

@@ -4,7 +4,7 @@ import { delimiter, join, resolve } from 'node:path';
 
 const VERSIONS = ['22.22.3', '24.16.0', '26.10.0'];
 /** All that reads Node's or V8's private state, or rests on the order of the event loop. */
-const ON_NODE = ['host/', 'skip-sleeps/', 'reporter/'];
+const ON_NODE = ['node/', 'time/', 'work/', 'skip-sleeps/', 'reporter/'];
 const ON_ITS_EVENT_LOOP = [
   'clock/(all-timers|eager|process-states|same-outcome)',
   'jest/(expect/isolation|guard/)',

@@ -1,4 +1,4 @@
-import { installIntegration } from './jest/ui/install';
+import { installIntegration } from './ui/install';
 import { collectIfAsked } from './reporter/collector';
 
 installIntegration();

@@ -4,7 +4,7 @@ import { failWith, nap, rejectionOf } from '../support/helpers';
 
 // Attempts are rationed by the time that they take, so here that passes only when a test says so.
 let time = 0;
-jest.spyOn(require('../../src/host/real-timers'), 'now').mockImplementation(() => time);
+jest.spyOn(require('../../src/node/wall-time'), 'wallNow').mockImplementation(() => time);
 const stall = (ms: number) => void (time += ms);
 
 const show = (text: string) => void (document.body.textContent = text);

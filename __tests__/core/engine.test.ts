@@ -70,43 +70,6 @@ describe('when it tries', () => {
   });
 });
 
-describe('an attempt in flight at the deadline', () => {
-  /** Attempts that take these times, and after them ones that hang. */
-  const taking =
-    (times: number[], isDone: () => boolean = notYet) =>
-    ({ attempt }: { attempt: number }) =>
-      attempt > times.length ? never() : time.sleep(times[attempt - 1]!).then(isDone);
-
-  test('counts, if it began there', async () => {
-    const callback = taking([30, 30], () => time.now() > 100);
-    const { ending, times } = await time.run({ callback, timeout: 100, interval: 500 });
-    expect([ending, times]).toEqual([{ value: true }, [0, 100]]);
-  });
-
-  test('is the last, if it began before', async () => {
-    const { times, endedAt, progress } = await time.run({
-      callback: taking([30, 30]),
-      timeout: 100,
-    });
-    expect([times, endedAt, progress.inFlight]).toEqual([[0, 80], 110, false]);
-  });
-
-  test.each([
-    [[1], 102],
-    [[70, 5], 240],
-    [[1000], 400],
-  ])('after attempts of %j ms, one that hangs gets %i more', async (times, more) => {
-    const { ending, endedAt, progress } = await time.run({ callback: taking(times) });
-    expect([ending, endedAt - 4501]).toEqual([{ defeat: 'timeout' }, more]);
-    expect(progress).toMatchObject({ inFlight: true, isCutShort: false });
-  });
-
-  test('one that had less time than an earlier one took is not said to hang', async () => {
-    const { progress } = await time.run({ callback: taking([900, 900]), timeout: 1000 });
-    expect(progress).toMatchObject({ inFlight: true, isCutShort: true });
-  });
-});
-
 describe('what it tells', () => {
   test('the callback', async () => {
     const callback = jest.fn(notYet);

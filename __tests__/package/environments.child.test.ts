@@ -75,8 +75,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
   test.each([
     [
       'missing',
-      `const { getOwnPropertySymbols } = Object;
-       Object.getOwnPropertySymbols = (o) => (o === globalThis ? [] : getOwnPropertySymbols(o));
+      `Object.defineProperty(Symbol.prototype, 'description', { get() { return this.toString().slice(7, -1).replace('JEST_STATE', 'moved'); } });
        const symbolFor = Symbol.for;
        Symbol.for = (key) => symbolFor(key.replace('$$jest', 'moved'));
 `,

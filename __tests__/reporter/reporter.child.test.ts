@@ -79,7 +79,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
       'Left running when their file ended:',
       '  a server: a server and a socket (reporter/leaks.test.js:8)',
       '  a socket to 127.0.0.1:PORT: a server and a socket (reporter/leaks.test.js:9)',
-      '  a child process, cat: a child (reporter/leaks.test.js:13)',
+      `  a child process, ${process.execPath}: a child (reporter/leaks.test.js:13)`,
       '  an interval of 60 s: reporter/leaks.test.js:16',
       '  a timer of 10 min, 2 times: timers › timer 1 (reporter/leaks.test.js:17)',
       '',
@@ -168,7 +168,7 @@ describeOnLatestJest((home) => {
       [
         'others',
         {
-          'a child that is not refd, with pipes': 'a child process, cat',
+          'a child that is not refd, with pipes': `a child process, ${process.execPath}`,
           'a child that is not refd, with a channel': expect.stringMatching(/^a child .*node/),
           'a worker': 'a worker thread',
           'a timer that runs right after its file': 'a timer of 2 ms',

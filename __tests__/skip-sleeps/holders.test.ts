@@ -12,8 +12,8 @@ import { Worker } from 'node:worker_threads';
 import { subscribe } from '@parcel/watcher';
 import bcrypt from 'bcrypt';
 import { configure, fastForward, waitFor } from '../../src';
-import { skipping } from '../../src/clock/skipping';
-import { after } from '../../src/host/real-timers';
+import { lineSlot } from '../../src/clock/setup-line';
+import { after } from '../../src/node/wall-time';
 import { runEvents } from '../../src/jest/run-events';
 import { nap, never, rejectionOf, socketPair } from '../support/helpers';
 import { otherProcess } from '../support/other-process';
@@ -138,6 +138,11 @@ test.each<[string, () => Stop | Promise<Stop>]>([
   await stop();
 });
 
+test.each(['bad', -1])('a realTimeout of %j counts as unset', async (value) => {
+  Reflect.set(waitFor.defaults, 'realTimeout', value);
+  expect(inHours(await skippedDuring(() => nap(HOUR)))).toBe(1);
+});
+
 test('a child that was just killed has exited after a sleep', async () => {
   const sleeper = spawn(...exitAfter(60_000), { stdio: 'ignore' });
   sleeper.unref();
@@ -253,7 +258,7 @@ describe('beside another process', () => {
   test("a timeout of Node's own earns no last resort", async () => {
     configure({ realTimeout: 1 });
     const socket = new Socket().setTimeout(HOUR);
-    const extension = skipping.onLimit!(() => true);
+    const extension = lineSlot.line!.onLimit(() => true);
     await ownSleep(200);
     socket.destroy();
     expect(extension()).toBe(0);
@@ -263,9 +268,9 @@ describe('beside another process', () => {
     configure({ realTimeout: 1 });
     await ownSleep(150);
     const start = realTime();
-    const extension = skipping.onLimit!(() => true);
+    const extension = lineSlot.line!.onLimit(() => true);
     const timer = setTimeout(() => {}, HOUR);
-    const probe = () => skipping.onLimit!(() => true);
+    const probe = () => lineSlot.line!.onLimit(() => true);
     for (let since = probe(); await ownSleep(60), since() === 0; since = probe());
     clearTimeout(timer);
     const ms = extension();

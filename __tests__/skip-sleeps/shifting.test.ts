@@ -4,7 +4,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { runInThisContext } from 'node:vm';
-import { ProcessTime } from '../../src/host/time/process-time';
+import { ProcessTime } from '../../src/time/process-time';
 import { shiftClocks, type ShiftedClocks } from '../../src/skip-sleeps/clocks';
 import { shiftTemporal } from '../../src/skip-sleeps/clocks/calendar';
 import { EngineTasks } from '../../src/skip-sleeps/clocks/engine-tasks';
@@ -214,18 +214,18 @@ describe('a file counts as just written', () => {
     [false, 'output', () => fs.writeSync(2, '')],
   ])('%s: after %s', async (expected, _, act) => {
     // No time passes, however slow the machine is.
-    jest.spyOn(require('../../src/host/real-timers'), 'now').mockReturnValue(0);
+    jest.spyOn(require('../../src/node/wall-time'), 'wallNow').mockReturnValue(0);
     const { writes } = shift();
     await act();
-    expect(writes.isRecentOnceQuiet()).toBe(expected);
+    expect((writes.haveEnded(), writes.isRecent())).toBe(expected);
   });
 
   test('for the lag of the file clock, from when the process is quiet', () => {
-    const now = jest.spyOn(require('../../src/host/real-timers'), 'now').mockReturnValue(0);
+    const now = jest.spyOn(require('../../src/node/wall-time'), 'wallNow').mockReturnValue(0);
     const { writes } = shift();
     fs.writeSync(fd, 'text');
     const answers = [500, 510, 511].map(
-      (ms) => (now.mockReturnValue(ms), writes.isRecentOnceQuiet()),
+      (ms) => (now.mockReturnValue(ms), (writes.haveEnded(), writes.isRecent())),
     );
     expect(answers).toEqual([true, true, process.platform === 'win32']);
   });

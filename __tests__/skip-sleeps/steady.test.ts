@@ -10,7 +10,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { consistently, fastForward, waitFor, waitForIdle } from '../../src';
-import { processTime } from '../../src/host/time/process-time';
+import { processTime } from '../../src/time/process-time';
 import { nap, never, realTurn, rejectionOf } from '../support/helpers';
 import { otherProcess } from '../support/other-process';
 import { HOUR, realTime } from '../support/skipping';
@@ -31,8 +31,7 @@ async function paceOf(work: () => unknown = () => block(20)) {
 }
 
 /** Long enough for the pace to have been looked at. */
-const afterLook = () =>
-  new Promise((done) => require('../../src/host/real-timers').after(45, done));
+const afterLook = () => new Promise((done) => require('../../src/node/wall-time').after(45, done));
 
 afterEach(() => jest.useRealTimers());
 
@@ -216,7 +215,7 @@ describe('time is real', () => {
 describe("near the end of Jest's timeout", () => {
   /** Makes the test look as if it had been running for that long. Node goes by its list's own time. */
   function backdateTimeout(ms: number) {
-    const { runningTestTimeouts } = require('../../src/host/timers/runner-timers');
+    const { runningTestTimeouts } = require('../../src/time/runner-timers');
     for (const timer of runningTestTimeouts()) timer._idleStart -= ms;
   }
 

@@ -120,8 +120,8 @@ describe('waits', () => {
 });
 
 test('the event loop does not turn between a skip and its timer, where a stall would make that late', async () => {
-  const { soon } = require('../../src/host/real-timers');
-  const { processTime } = require('../../src/host/time/process-time');
+  const { soon } = require('../../src/node/wall-time');
+  const { processTime } = require('../../src/time/process-time');
   let dueAt = Infinity;
   let lateTurns = 0;
   // The package's own immediates are no work.
@@ -140,8 +140,8 @@ test('the event loop does not turn between a skip and its timer, where a stall w
 });
 
 test('a skip is made while Node runs its timers, which it may otherwise put off', async () => {
-  const { runningResource } = require('../../src/host/hook/running');
-  const { processTime } = require('../../src/host/time/process-time');
+  const { runningResource } = require('../../src/node/hook/running');
+  const { processTime } = require('../../src/time/process-time');
   const skip = processTime.skip.bind(processTime);
   const callers = new Set<string>();
   const spy = jest.spyOn(processTime, 'skip').mockImplementation((ms) => {

@@ -1,6 +1,6 @@
 // The package on an injected real clock, beside real work that a test makes up. Fake timers are Jest's.
-import type { Chain } from '../../src/host/pending/chain';
-import type { GuessedWork, Work } from '../../src/host/pending/work';
+import type { Chain } from '../../src/work/resources/chain';
+import type { GuessedWork, Work } from '../../src/work/resources/work';
 import { realTurn } from './helpers';
 
 const IMMEDIATE_MS = 0.01;
@@ -30,20 +30,21 @@ export function simulate() {
 
   Reflect.deleteProperty(globalThis, Symbol.for('jest-wait-for'));
   jest.resetModules();
-  jest.doMock('../../src/host/real-timers', () => ({
+  jest.doMock('../../src/node/wall-time', () => ({
     scheduling: { isOwn: true },
-    now: () => time,
+    wallNow: () => time,
+    wallSince: (start: number) => time - start,
     soon,
     after,
     afterAtLeast: after,
   }));
-  jest.doMock('../../src/host/time/timers', () => ({
+  jest.doMock('../../src/time/timers', () => ({
     sleepFor: after,
     sleepAtLeast: after,
     turn: (run: () => void) => after(0, run),
     nextTimer: (run: () => void) => after(0, run),
   }));
-  jest.doMock('../../src/host/pending/recorder', () => ({
+  jest.doMock('../../src/work/recorder', () => ({
     Recorder: function (listener: Listener) {
       onCallback = listener;
       return {
@@ -59,7 +60,7 @@ export function simulate() {
     },
   }));
   const observers = new Set<() => void>();
-  jest.doMock('../../src/host/dom', () => ({
+  jest.doMock('../../src/node/dom', () => ({
     watchDom(onChange: () => void) {
       observers.add(onChange);
       return { skip() {}, stop: () => observers.delete(onChange) };
@@ -68,10 +69,10 @@ export function simulate() {
   const api: typeof import('../../src') = require('../../src');
   const {
     Chain,
-  }: typeof import('../../src/host/pending/chain') = require('../../src/host/pending/chain');
+  }: typeof import('../../src/work/resources/chain') = require('../../src/work/resources/chain');
   const {
     Silence,
-  }: typeof import('../../src/host/pending/silence') = require('../../src/host/pending/silence');
+  }: typeof import('../../src/work/resources/silence') = require('../../src/work/resources/silence');
 
   /** Work that is pending for `ms`, and then calls back. */
   function start(read: () => Work, ms: number, then = () => {}, chain?: Chain) {

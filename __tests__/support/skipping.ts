@@ -10,7 +10,7 @@ export const realTime = () => realProcess.uptime() * 1000;
 
 /** The ms that are skipped during `work`. Unlike the real time that it takes, no load changes that. */
 export async function skippedDuring(work: () => Promise<unknown>) {
-  const { processTime } = require('../../src/host/time/process-time');
+  const { processTime } = require('../../src/time/process-time');
   const before = processTime.skipped;
   await work();
   return processTime.skipped - before;

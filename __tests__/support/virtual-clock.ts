@@ -27,13 +27,17 @@ export function virtualTime() {
     const plan = { ...BUILT_IN_SETTINGS, ...options } as Plan<T>;
     const clock: Clock = {
       elapsed: () => now,
-      realElapsed: () => now,
-      overtime: (realMs, giveUp) => after(realMs, giveUp),
-      expired: () => now >= plan.timeout,
+      deadline: {
+        isInOvertime: false,
+        hasPassed: () => now >= plan.timeout,
+        watch: (giveUp) => after(plan.timeout - now + 1, giveUp),
+        beginAttempt() {},
+        endAttempt() {},
+        isAttemptYoung: () => false,
+      },
       hasHeld: (holdUntil) => now >= holdUntil,
       sleep: ({ ms, holdUntil = Infinity }, wake) =>
         after(Math.min(ms, plan.timeout - now, holdUntil - now), wake),
-      watchDeadline: (giveUp) => after(plan.timeout - now + 1, giveUp),
       turn: (done) => after(0, done),
     };
     const progress: Progress = { attempts: 0, inFlight: false };

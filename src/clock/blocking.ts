@@ -1,11 +1,12 @@
-import { activity } from '../host/pending/activity';
-import { processTime } from '../host/time/process-time';
+import type { ProcessMs } from '../core';
+import { activity } from '../work/activity';
+import { processTime } from '../time/process-time';
 
 /** Measures for how long each attempt keeps the process from running anything else. */
 export class Blocking {
   private startedAt = processTime.now();
   /** Set once the attempt has returned a promise. */
-  private awaitedAt?: number;
+  private awaitedAt?: ProcessMs;
 
   onAttempt(): void {
     this.startedAt = processTime.now();
@@ -16,8 +17,8 @@ export class Blocking {
     this.awaitedAt ??= processTime.now();
   }
 
-  /** In ms. Of an async attempt, it counts what runs before its first callback and after its last. */
-  measure(): number {
+  /** Of an async attempt, it counts what runs before its first callback and after its last. */
+  measure(): ProcessMs {
     const end = processTime.now();
     const { startedAt, awaitedAt = end } = this;
     return awaitedAt - startedAt + (end - Math.max(awaitedAt, activity.lastRanAt));

@@ -1,8 +1,8 @@
-import { EagerBudget, type Pause } from '../core';
-import { watchDom, type DomWatch } from '../host/dom';
-import { activity, type Ran } from '../host/pending/activity';
-import { processTime } from '../host/time/process-time';
-import type { WaitFacts } from './advance/needs';
+import { EagerBudget, type Pause, type ProcessMs } from '../core';
+import { watchDom, type DomWatch } from '../node/dom';
+import { activity, type Ran } from '../work/activity';
+import { processTime } from '../time/process-time';
+import type { WaitFacts } from '../fake-clock/needs';
 
 /** Whether anything has run or the DOM has changed since one wait's last attempt, and when it may make another. */
 export class ChangeWatcher {
@@ -33,8 +33,8 @@ export class ChangeWatcher {
     return delay > 0 ? 'rationed' : 'affordable';
   }
 
-  /** The real ms until the wait may make an early attempt. `Infinity` if nothing has run. */
-  delay(): number {
+  /** The time until the wait may make an early attempt. `Infinity` if nothing has run. */
+  delay(): ProcessMs {
     return Math.max(this.delayByBudget(), this.restUntil - processTime.now());
   }
 

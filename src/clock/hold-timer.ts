@@ -1,8 +1,8 @@
 import { ignore, type Cancel } from '../core';
-import { sleepAtLeast } from '../host/time/timers';
+import { sleepAtLeast } from '../time/timers';
 
 /**
- * Ends `stableFor` on the real clock. A reading of the clock would not do: after a stall, timers that
+ * Ends `stableFor` in process time. A reading of the clock would not do: after a stall, timers that
  * fell due within that time have yet to run. One timer, set at the start, takes its place among them.
  */
 export class HoldTimer {

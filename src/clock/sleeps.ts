@@ -1,20 +1,36 @@
-// The reasons for which a wait lets time pass, each with what it means on either clock. Pure.
-import type { Pause } from '../core';
-import { duringPause, onceStopped, upTo, type Needs, type WaitFacts } from './advance/needs';
+// The reasons for which a wait lets time pass, each with what it means in process time and in fake time. Pure.
+import type { Pause, ProcessMs } from '../core';
+import type { Horizon } from '../fake-clock/horizon';
+import {
+  duringPause,
+  onceStopped,
+  timeLeftIn,
+  upTo,
+  type Needs,
+  type WaitFacts,
+} from '../fake-clock/needs';
 
-/** One wait on the real clock, in ms. */
-export interface RealFacts {
-  readonly timeLeft: number;
-  readonly slept: number;
+/** One wait that is on no fake clock. */
+export interface ProcessFacts {
+  readonly elapsed: ProcessMs;
+  readonly timeLeft: ProcessMs;
+  readonly slept: ProcessMs;
+  readonly isListening: boolean;
 }
 
 export interface Sleep {
   /** Set between two attempts. */
   readonly pause?: Pause;
-  /** On the real clock: the ms until it ends. */
-  remaining(wait: RealFacts): number;
-  /** How far a clock may jump, and when a fake one is to wake the wait. */
+  /** In process time: how long it has yet to last. A timer of the wait's own ends it. */
+  remaining(wait: ProcessFacts): ProcessMs;
+  /** In process time: what a skip may aim for. Unset if it lets nothing be skipped. */
+  horizon(wait: ProcessFacts): Horizon | undefined;
+  /** In fake time: how far the clock may jump, and when it is to wake the wait. */
   needs(wait: WaitFacts): Needs;
+}
+
+function until(timeLeft: ProcessMs, { isListening }: ProcessFacts): Horizon {
+  return { timeLeft, isListening, endsOnTime: false, needsDeadline: timeLeft < Infinity };
 }
 
 /** A sleep that has begun. */
@@ -32,17 +48,22 @@ export function pausing(pause: Pause, hasDeadline: boolean): Sleep {
     // The end of `stableFor` has a timer of its own.
     remaining: ({ timeLeft, slept }) =>
       Math.min(Math.max(pause.ms, pause.rest ?? 0) - slept, hasDeadline ? timeLeft : Infinity),
+    horizon: (wait) => until(timeLeftIn(pause, wait), wait),
     needs: (wait) => duringPause(wait, pause, hasDeadline),
   };
 }
 
-/** During async work. With a real limit, the fake clock need not reach the deadline for it to end. */
-export function awaitingUntilDeadline(hasRealLimit: boolean): Sleep {
+/** During async work. With a limit on wall time, the fake clock need not reach the deadline for it to end. */
+export function awaitingUntilDeadline(hasWallLimit: boolean): Sleep {
   return {
     remaining: ({ timeLeft }) => timeLeft,
+    horizon: (wait) => ({
+      ...until(wait.timeLeft, wait),
+      ...(hasWallLimit && { needsDeadline: false }),
+    }),
     needs: (wait) => ({
       ...upTo(wait.timeLeft, wait),
-      needsDeadline: wait.timeLeft < Infinity && !hasRealLimit,
+      needsDeadline: wait.timeLeft < Infinity && !hasWallLimit,
       wakeFrom: wait.isExpired ? onceStopped(wait) : 'never',
     }),
   };
@@ -51,6 +72,7 @@ export function awaitingUntilDeadline(hasRealLimit: boolean): Sleep {
 /** Work that is never given up on may await a fake timer, which it must get, however late. */
 export const awaitingForEver: Sleep = {
   remaining: () => Infinity,
+  horizon: (wait) => ({ ...until(Infinity, wait), isListening: true }),
   needs(wait) {
     const needs = upTo(wait.timeLeft, wait);
     return { ...needs, isListening: true, maxMove: { ...needs.maxMove, following: Infinity } };
@@ -61,6 +83,7 @@ export const awaitingForEver: Sleep = {
 export function advancing(ms: number): Sleep {
   return {
     remaining: ({ slept }) => ms - slept,
+    horizon: (wait) => ({ ...until(ms - wait.slept, wait), endsOnTime: true }),
     needs: (wait) => ({
       ...upTo(Math.max(0, ms - wait.slept), wait),
       endsOnTime: true,
@@ -74,6 +97,7 @@ export function advancing(ms: number): Sleep {
 export function frozen(mode: 'freeze' | 'flush'): Sleep {
   return {
     remaining: () => Infinity,
+    horizon: () => undefined,
     needs: (wait) => ({ ...upTo(0, wait), mode }),
   };
 }

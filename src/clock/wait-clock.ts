@@ -1,21 +1,33 @@
-import { ignore, type Cancel, type Clock, type Pause } from '../core';
-import { activity } from '../host/pending/activity';
-import type { Work } from '../host/pending/work';
-import { afterAtLeast, now, soon } from '../host/real-timers';
-import { processTime } from '../host/time/process-time';
-import { turn } from '../host/time/timers';
-import { JumpLog } from './advance/jump-log';
-import { findAdvanceLoop } from './advance/loop';
-import { whileAwake, type Needs, type WaitFacts } from './advance/needs';
-import { Participant, type ClockSettings, type WaitParts } from './advance/participant';
+// One wait's clock. It hands each sleep to the fake clock while one is installed, and else sets a
+// timer in process time.
+import { ignore, type Cancel, type Clock, type Pause, type Settings } from '../core';
+import type { ProcessMs, WallMs } from '../core';
+import type { Horizon } from '../fake-clock/horizon';
+import { JumpLog } from '../fake-clock/jump-log';
+import { findAdvanceLoop, type AroundMove } from '../fake-clock/loop';
+import { OwnSet } from '../node/realm';
+import { shared } from '../node/shared';
+import { soon, wallNow, wallSince } from '../node/wall-time';
+import { processTime } from '../time/process-time';
+import { sleepAtLeast, sleepFor, turn } from '../time/timers';
+import { activity } from '../work/activity';
+import type { Work } from '../work/resources/work';
 import { Blocking } from './blocking';
 import { ChangeWatcher } from './change-watcher';
-import { Deadline, type TimeSpent } from './deadline';
+import { WaitDeadline } from './deadline';
 import { HoldTimer } from './hold-timer';
-import { afterRealLimit, needsOnRealClock, sleepOnRealClock } from './real-sleep';
-import { skipping, type SkippableWait } from './skipping';
-import { advancing, awaitingForEver, awaitingUntilDeadline, frozen, pausing } from './sleeps';
-import type { Sleep, Sleeping } from './sleeps';
+import { Participant } from './participant';
+import { lineSlot } from './setup-line';
+import { advancing, awaitingForEver, frozen, pausing } from './sleeps';
+import type { ProcessFacts, Sleep, Sleeping } from './sleeps';
+
+interface ClockSettings extends Pick<Settings, 'timeout' | 'realTimeout' | 'advanceTimers'> {
+  /** Whether a pause lasts at least as long as the attempt before it has blocked the process. */
+  restsAfterBlocking?: boolean;
+  aroundMove?: AroundMove;
+  /** Is told when the wait joins a fake clock, and gives what to call when it leaves. */
+  onFakeClock?: () => Cancel;
+}
 
 /** A fake clock that stands still until this is cancelled. */
 export interface Frozen {
@@ -24,37 +36,27 @@ export interface Frozen {
   cancel: Cancel;
 }
 
-/** The facts by which a fake clock wakes a wait. On the real one, the wait has a timer of its own. */
-const NEVER_WOKEN = {
-  isExpired: false,
-  realSlept: 0,
-  wakings: 0,
-  hasTimerRun: false,
-  isAfterOwnTimer: false,
-  activity: 'none',
-} as const;
+/** Those of the waits that are under way. */
+export const openClocks: Set<WaitClock> = shared('openClocks', () => new OwnSet());
 
-/** One wait's clock. It hands each sleep to the fake clock while one is installed, else to the real one. */
-export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
+export class WaitClock implements Clock {
   readonly turn = turn;
   readonly changes = new ChangeWatcher(() => this.onChange());
   readonly jumpLog = new JumpLog();
-  readonly deadline: Deadline;
+  readonly deadline: WaitDeadline;
   /** Whether any of the wait's time was fake. */
   wasFake = false;
   /** Set while the wait is on a fake clock. */
-  private fake?: Participant;
+  fake?: Participant;
   private readonly blocking = new Blocking();
   private readonly holdTimer = new HoldTimer(
     () => this.sleeping?.sleep.pause && this.sleeping.end(),
   );
-  private readonly wallStart = now();
-  private realStart = processTime.now();
-  private readonly skippedBefore = processTime.skipped;
-  /** The reading of the real clock at which the wait would have begun, had it all been real. */
-  private realOrigin = this.realStart;
-  /** That of the clocks which the wait has left. */
-  private realTimeOnFakeClocks = 0;
+  private readonly wallStart = wallNow();
+  private processStart = processTime.now();
+  /** When the wait would have begun, had none of its time been fake. */
+  private origin = this.processStart;
+  private wallTimeOnFormerClocks: WallMs = 0;
   /** Unset while the wait's own code runs. */
   private sleeping?: Sleeping;
   /** Undoes whatever is scheduled, on either clock. */
@@ -64,35 +66,29 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     readonly settings: ClockSettings,
     readonly onError: (error: unknown) => void,
   ) {
-    this.deadline = new Deadline(settings, this);
+    this.deadline = new WaitDeadline(settings, this);
     this.chooseClock(0);
-    skipping.waits.add(this);
+    openClocks.add(this);
   }
 
+  /** Fake time while the wait is on a fake clock, and else process time. `timeout` limits this. */
   elapsed(): number {
-    return this.fake?.elapsed() ?? processTime.now() - this.realOrigin;
+    return this.fake?.elapsed() ?? processTime.since(this.origin);
   }
 
-  realElapsed(): number {
-    return processTime.now() - this.realStart;
+  processElapsed(): ProcessMs {
+    return processTime.since(this.processStart);
   }
 
-  /** The same without the sleeps that have been skipped. */
-  private unskippedElapsed(): number {
-    return this.realElapsed() - (processTime.skipped - this.skippedBefore);
+  wallElapsed(): WallMs {
+    return wallSince(this.wallStart);
   }
 
-  /** The time that has truly passed. */
-  wallElapsed(): number {
-    return now() - this.wallStart;
-  }
-
-  realAge(): number {
-    return this.fake?.realAge() ?? this.realElapsed();
-  }
-
-  expired(): boolean {
-    return this.deadline.hasPassed();
+  /** Makes the wait that much older, but not on a fake clock. */
+  addElapsed(ms: ProcessMs): void {
+    this.processStart -= ms;
+    this.origin -= ms;
+    if (!this.fake) this.schedule();
   }
 
   hasHeld(holdUntil: number): boolean {
@@ -114,6 +110,11 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     return activity.read().filter((work) => this.fake?.loop.time.until(work) === 0);
   }
 
+  /** What a skip of process time may aim for. Unset while the wait lets none be made. */
+  horizon(): Horizon | undefined {
+    return this.fake ? undefined : this.sleeping?.sleep.horizon(this.processFacts(this.sleeping));
+  }
+
   sleep(pause: Pause, wake: () => void): Cancel {
     return this.pause(pause, true, wake);
   }
@@ -121,33 +122,6 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
   /** Sleeps for the whole pause, also once the time is up. */
   sleepPastDeadline(pause: Pause, wake: () => void): Cancel {
     return this.pause(pause, false, wake);
-  }
-
-  /** Also gives up once the wait has taken `realLimit` real ms, on whichever clock. */
-  watchDeadline(giveUp: () => void, realLimit = Infinity): Cancel {
-    const hasRealLimit = realLimit < Infinity;
-    const stopLimit = hasRealLimit
-      ? afterRealLimit(() => realLimit - this.unskippedElapsed(), giveUp)
-      : ignore;
-    const stopSleep = this.begin(awaitingUntilDeadline(hasRealLimit), () => {
-      this.cancel = turn(giveUp);
-    });
-    return () => {
-      stopLimit();
-      stopSleep();
-    };
-  }
-
-  overtime(realMs: number, giveUp: () => void): Cancel {
-    const { cancel } = this.freeze();
-    // After a stall, the I/O that is ready comes first.
-    let stopTimer = afterAtLeast(realMs, () => {
-      stopTimer = soon(giveUp);
-    });
-    return () => {
-      stopTimer();
-      cancel();
-    };
   }
 
   /** Keeps time running during async work that is never given up on. */
@@ -171,27 +145,34 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     return { hasWork, cancel };
   }
 
+  /** A wait has one sleep at a time. */
+  begin(sleep: Sleep, onEnd: () => void): Cancel {
+    this.blocking.onAwait();
+    this.chooseClock();
+    // The caller may install fake timers next.
+    const stopCheck = this.fake || sleep.pause ? ignore : soon(() => this.onChange());
+    const stop = (): void => {
+      this.sleeping = undefined;
+      stopCheck();
+      this.cancel();
+    };
+    const end = (): void => {
+      stop();
+      onEnd();
+    };
+    this.sleeping = { sleep, start: this.elapsed(), end };
+    this.schedule();
+    lineSlot.line?.onSleep();
+    return stop;
+  }
+
   onUninstalled(): void {
     this.chooseClock();
     this.schedule();
   }
 
-  needs(): Needs {
-    const { sleeping } = this;
-    const facts = this.realFacts(sleeping?.start ?? 0);
-    return sleeping && !this.fake ? needsOnRealClock(sleeping.sleep, facts) : whileAwake(facts);
-  }
-
-  countRealTime(): void {
-    const uncounted = Math.floor(this.wallElapsed() - this.unskippedElapsed());
-    if (uncounted <= 0) return;
-    this.realStart -= uncounted;
-    this.realOrigin -= uncounted;
-    if (!this.fake) this.schedule();
-  }
-
   close(): void {
-    skipping.waits.delete(this);
+    openClocks.delete(this);
     this.fake?.leave();
     this.changes.close();
     this.holdTimer.set(undefined, 0);
@@ -217,50 +198,32 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     return blocked > pause.ms ? { ...pause, rest: blocked } : pause;
   }
 
-  private begin(sleep: Sleep, onEnd: () => void): Cancel {
-    this.blocking.onAwait();
-    this.chooseClock();
-    // The caller may install fake timers next.
-    const stopCheck = this.fake || sleep.pause ? ignore : soon(() => this.onChange());
-    const stop = (): void => {
-      this.sleeping = undefined;
-      stopCheck();
-      this.cancel();
-    };
-    const end = (): void => {
-      stop();
-      onEnd();
-    };
-    this.sleeping = { sleep, start: this.elapsed(), end };
-    this.schedule();
-    skipping.onChange();
-    return stop;
-  }
-
+  /** Schedules the end of the sleep. After each change, it is scheduled anew. */
   private schedule(): void {
     const { sleeping } = this;
     if (!sleeping) return;
     this.cancel();
     const { pause } = sleeping.sleep;
     if (pause) this.holdTimer.set(this.fake ? undefined : pause.holdUntil, this.elapsed());
-    this.cancel = this.fake
-      ? this.fake.begin(sleeping)
-      : sleepOnRealClock(sleeping, this.realFacts(sleeping.start), this.changes);
+    this.cancel = this.fake ? this.fake.begin(sleeping) : this.setTimer(sleeping);
   }
 
-  private realFacts(startOfSleep: number): WaitFacts {
-    const { listeningTime } = this.deadline;
+  /** No skip goes past this timer, so a wait keeps its cadence under a setup line. */
+  private setTimer(sleeping: Sleeping): Cancel {
+    const { sleep, end } = sleeping;
+    const remaining = sleep.remaining(this.processFacts(sleeping));
+    const early = sleep.pause?.eager ? this.changes.delay() : Infinity;
+    if (early === 0) return soon(end);
+    if (early < remaining) return sleepFor(early, end);
+    // With no deadline, only the work that is awaited keeps Node alive.
+    return remaining === Infinity && !sleep.pause ? ignore : sleepAtLeast(remaining, end);
+  }
+
+  private processFacts({ start }: Sleeping): ProcessFacts {
     const elapsed = this.elapsed();
-    return {
-      ...NEVER_WOKEN,
-      elapsed,
-      slept: elapsed - startOfSleep,
-      timeLeft: this.deadline.timeLeft(),
-      listeningTime,
-      // A skip does not shorten the time in which something real may come.
-      isListening: this.wallElapsed() < listeningTime,
-      keepsRealPace: this.settings.advanceTimers === 'realTime',
-    };
+    // A skip does not shorten the time in which something real may come.
+    const isListening = this.wallElapsed() < this.deadline.listeningTime;
+    return { elapsed, slept: elapsed - start, timeLeft: this.deadline.timeLeft(), isListening };
   }
 
   /** A fake clock's loop finds out for itself. */
@@ -277,11 +240,10 @@ export class WaitClock implements Clock, WaitParts, TimeSpent, SkippableWait {
     const loop = this.settings.advanceTimers ? findAdvanceLoop() : undefined;
     if (loop === this.fake?.loop) return;
     elapsed ??= Math.floor(this.elapsed());
-    this.realTimeOnFakeClocks = this.fake?.realAge() ?? this.realTimeOnFakeClocks;
+    this.wallTimeOnFormerClocks = this.fake?.wallElapsed() ?? this.wallTimeOnFormerClocks;
     this.fake?.leave();
-    this.fake =
-      loop && new Participant(loop, this, { ms: elapsed, realMs: this.realTimeOnFakeClocks });
-    this.realOrigin = processTime.now() - elapsed;
+    this.fake = loop && new Participant(loop, this, elapsed, this.wallTimeOnFormerClocks);
+    this.origin = processTime.now() - elapsed;
     this.wasFake = true;
   }
 }

@@ -15,12 +15,12 @@ export interface Cadence {
 export function untilDeadline(clock: Clock): Cadence {
   return {
     *isLast(attempt) {
-      if (!clock.expired()) return false;
+      if (!clock.deadline.hasPassed()) return false;
       // After a stall, timers that came due before the deadline have yet to run.
       if (attempt > 1) yield* step((end) => clock.turn(end));
       return true;
     },
     sleep: (pause, wake) => clock.sleep(pause, wake),
-    watchWork: (giveUp) => clock.watchDeadline(giveUp),
+    watchWork: (giveUp) => clock.deadline.watch(giveUp),
   };
 }

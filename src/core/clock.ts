@@ -1,3 +1,5 @@
+import type { ProcessMs } from './time';
+
 /** Undoes whatever was scheduled. Safe to call twice, or after the callback has run. */
 export type Cancel = () => void;
 
@@ -9,32 +11,32 @@ export interface Pause {
   eager: boolean;
   /** Set while a passing callback must hold: the elapsed time at which it has held long enough. */
   holdUntil?: number;
-  /** The real ms for which the process is left to its own work, however short the pause. */
-  rest?: number;
+  /** For how long the process is left to its own work, however short the pause. */
+  rest?: ProcessMs;
 }
 
-/** A length of time on a wait's clock, which may be fake, and on the real one. */
-export interface Span {
-  readonly ms: number;
-  readonly realMs: number;
+/** When one wait gives up. */
+export interface Deadline {
+  /** Set once the attempt in flight has been given time past the deadline, and so is the last. */
+  readonly isInOvertime: boolean;
+  hasPassed(): boolean;
+  /** Keeps time running during async work, and calls back when that is to be given up on. */
+  watch(giveUp: () => void): Cancel;
+  beginAttempt(): void;
+  endAttempt(): void;
+  /** Whether the attempt in flight has had less time than an earlier one needed. */
+  isAttemptYoung(): boolean;
 }
 
-/** Time as one wait sees it. Callbacks never run synchronously. */
+/** Time as one wait sees it: fake time under fake timers, else process time. Callbacks never run synchronously. */
 export interface Clock {
+  readonly deadline: Deadline;
   /** Milliseconds since the wait began. */
   elapsed(): number;
-  /** The same in real time. */
-  realElapsed(): number;
-  /** Whether the wait's time is up. */
-  expired(): boolean;
   /** Whether the `holdUntil` of the last pause has come, and each timer before it has run. */
   hasHeld(holdUntil: number): boolean;
   /** The deadline cuts the pause short. */
   sleep(pause: Pause, wake: () => void): Cancel;
-  /** Keeps time running during async work, and calls back one turn after it is up. */
-  watchDeadline(giveUp: () => void): Cancel;
-  /** Calls back after `realMs`. Meanwhile a fake clock runs what is due, and does not move. */
-  overtime(realMs: number, giveUp: () => void): Cancel;
   /** Calls back after one turn of the event loop, timers included. */
   turn(done: () => void): Cancel;
 }

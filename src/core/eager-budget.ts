@@ -1,10 +1,10 @@
 /** Attempts that may follow each other with no gap: enough for a file read or a request. */
 const FREE_ATTEMPTS = 6;
-/** One attempt is earned back in this many ms, which is therefore the gap in a busy process. */
+/** One attempt is earned back in this many ms, which is therefore the gap in a busy process: just under the default interval. */
 const REFILL_MS = 40;
-/** Early attempts may take this share of the time… */
+/** Early attempts may take this share of the time, which leaves most of it to the code that is awaited… */
 const TIME_SHARE = 0.25;
-/** …averaged over about this many ms. */
+/** …averaged over about one default interval, so that a short burst is free. */
 const SHARE_WINDOW_MS = 60;
 
 /** Rations one wait's early attempts, by count and by their share of the time. */

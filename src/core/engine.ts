@@ -3,7 +3,6 @@ import { checkTime } from './checks';
 import type { Clock, Pause } from './clock';
 import type { AttemptContext, Callback, Settings } from './options';
 import { ask, outcomeOf, unwrap, type Reviewer } from './outcome';
-import { Overtime } from './overtime';
 import { step, type Outcome, type Steps } from './steps';
 import { throwIfAborted } from './suspend';
 
@@ -62,7 +61,7 @@ export function* retry<T>(
 ): Steps<Ending<T>> {
   const { cadence = untilDeadline(clock) } = plan;
   const sleep = (pause: Pause): Steps<void> => step((end) => cadence.sleep(pause, end));
-  const overtime = new Overtime(clock, cadence);
+  const { deadline } = clock;
 
   if (cadence.beforeFirst) yield* cadence.beforeFirst();
   if (plan.delay > 0) yield* sleep({ ms: plan.delay, eager: false });
@@ -77,21 +76,21 @@ export function* retry<T>(
     const context = { attempt, elapsed: Math.floor(startedAt), delay, signal };
     progress.attempts = attempt;
     progress.inFlight = true;
-    overtime.beginAttempt();
+    deadline.beginAttempt();
     const call = (): T | PromiseLike<T> => plan.callback(context);
     const around = plan.beginAttempt?.();
     const outcome = yield* outcomeOf<T>(
       () => (around ? around.run(call) : call()),
-      overtime,
+      cadence,
       around,
     );
     throwIfAborted(signal);
     if (!outcome) {
-      progress.isCutShort = overtime.isAttemptYoung();
+      progress.isCutShort = deadline.isAttemptYoung();
       return { defeat: 'timeout' };
     }
     progress.inFlight = false;
-    overtime.endAttempt();
+    deadline.endAttempt();
 
     let holdUntil: number | undefined;
     if ('value' in outcome && accepts(plan, outcome.value)) {
@@ -104,7 +103,7 @@ export function* retry<T>(
       progress.onFailure?.(outcome, startedAt);
       if (isFinal(plan, outcome)) return { defeat: 'final' };
     }
-    if (isLast || overtime.hasBegun) return { defeat: 'timeout' };
+    if (isLast || deadline.isInOvertime) return { defeat: 'timeout' };
     if (attempt === plan.maxAttempts) return { defeat: 'maxAttempts' };
 
     const failure = holdUntil === undefined ? outcome : undefined;

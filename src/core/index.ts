@@ -2,7 +2,7 @@
 export * from './backoff';
 export * from './cadence';
 export * from './checks';
-export type { Cancel, Clock, Pause, Span } from './clock';
+export type { Cancel, Clock, Deadline, Pause } from './clock';
 export * from './eager-budget';
 export * from './engine';
 export * from './errors';
@@ -10,5 +10,6 @@ export * from './options';
 export * from './outcome';
 export * from './steps';
 export * from './suspend';
+export type { FakeMs, ProcessMs, WallMs } from './time';
 export * from './timer';
 export * from './values';

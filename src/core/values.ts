@@ -1,3 +1,4 @@
+/** About one line of a terminal. */
 const LONGEST_SHOWN = 100;
 
 /** A value's built-in type, such as `Date`. Unlike `instanceof`, it holds across realms. */

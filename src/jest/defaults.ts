@@ -1,6 +1,6 @@
 import { BUILT_IN_SETTINGS, WAIT_CHECKS, checkOptions } from '../core';
 import type { Settings, WaitOptions } from '../core';
-import { shared } from '../host/shared';
+import { shared } from '../node/shared';
 
 /** The options that waits fall back on. */
 export interface Defaults extends Omit<WaitOptions, 'until'> {

@@ -10,7 +10,7 @@ import type {
   Progress,
   Steps,
 } from '../core';
-import { restartTestTimeouts } from '../host/timers/runner-timers';
+import { restartTestTimeouts } from '../time/runner-timers';
 import { AttemptIsolation } from './expect/isolation';
 import { blameLastError, lastThrown, type Blame } from './report/failure';
 import { gistOf } from './report/gist';
@@ -21,7 +21,7 @@ import type { Remedies, Situation } from './report/situation';
 import { watchForRemoval } from './ui/view-nodes';
 import type { Failure, Task, TaskContext, TaskEnding } from './task';
 
-/** An animation may replace an element in each of its frames. */
+/** An animation may replace an element in each of its frames. A view that settles does so once or twice. */
 const MOST_REPLACEMENTS = 3;
 
 /** Everything that makes one retrying wait differ from another. */

@@ -1,8 +1,9 @@
 // What the reporter listens to. Without it no listener is set, and nothing is worked out for one.
-import { shared } from '../host/shared';
+import type { ProcessMs, WallMs } from '../core';
+import { shared } from '../node/shared';
 
 export interface PassedWait {
-  /** The ms that it took. On a fake clock that is real time, as fake time is the same in each run. */
+  /** The ms that it took. On a fake clock that is wall time, as fake time is the same in each run. */
   readonly ms: number;
   readonly timeout: number;
   /** Unset for a wait that makes none. */
@@ -13,9 +14,9 @@ export interface PassedWait {
 export interface RunListener {
   onWaitPassed(wait: PassedWait): void;
   /** `past` names what could not be moved. */
-  onSkip(ms: number, past: readonly string[]): void;
-  /** For these real ms, `holders` kept anything from being skipped. */
-  onHeld(ms: number, holders: readonly string[]): void;
+  onSkip(ms: ProcessMs, past: readonly string[]): void;
+  /** For this long, `holders` kept anything from being skipped. */
+  onHeld(ms: WallMs, holders: readonly string[]): void;
 }
 
 export const runEvents = shared('runEvents', (): { listener?: RunListener } => ({}));

@@ -1,10 +1,10 @@
-import { whenStopped } from '../clock/process/settle';
+import { whenStopped } from '../clock/settle';
 import { WaitClock } from '../clock/wait-clock';
 import { isError, onAbort, reasonOf, runSteps, step, throwIfAborted, whenSettled } from '../core';
 import type { Outcome, Steps } from '../core';
-import { captureContext } from '../host/hook/context';
-import { nodeGlobal } from '../host/modules';
-import { now } from '../host/real-timers';
+import { captureContext } from '../node/hook/context';
+import { nodeGlobal } from '../node/modules';
+import { wallNow } from '../node/wall-time';
 import { annotate, pointAt } from './report/stack';
 import { runEvents } from './run-events';
 import type { Task } from './task';
@@ -21,7 +21,7 @@ export class TaskRun<T> {
   private readonly controller = new Controller();
   /** Aborts when the wait fails or is stopped. */
   readonly signal: AbortSignal = this.controller.signal;
-  private readonly startedAt = now();
+  private readonly startedAt = wallNow();
   /** Unset until the task has begun. */
   private clock?: WaitClock;
   private interrupt?: () => void;
@@ -120,7 +120,7 @@ export class TaskRun<T> {
     const { task, callSite } = this;
     if (task.settings.failFast) return;
     runEvents.listener?.onWaitPassed({
-      ms: clock.wasFake ? clock.realAge() : clock.elapsed(),
+      ms: clock.wasFake ? clock.deadline.timeOfRealWork() : clock.elapsed(),
       timeout: task.settings.timeout,
       attempts: task.attempts?.(),
       callSite,

@@ -1,6 +1,6 @@
 import { NativePromise, ignore, unwrap, whenSettled } from '../core';
 import type { Cancel, Outcome, Settings } from '../core';
-import { onTestFileEnd } from '../host/test-file';
+import { onTestFileEnd } from '../node/test-file';
 import type { GuardedWait } from './guard/slot';
 import type { Task } from './task';
 import { TaskRun } from './task-run';

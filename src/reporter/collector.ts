@@ -1,9 +1,9 @@
 // Runs in each test file that loads the package, if the reporter has asked for that.
-import { skipping } from '../clock/skipping';
-import { hook } from '../host/hook/hook';
-import { runningTestPath } from '../host/modules';
-import { isJest } from '../host/sandbox';
-import { onTestFileEnd } from '../host/test-file';
+import { lineSlot } from '../clock/setup-line';
+import { hook } from '../node/hook/hook';
+import { runningTestPath } from '../node/modules';
+import { isJest } from '../node/sandbox';
+import { onTestFileEnd } from '../node/test-file';
 import { followRunningTest, namesOf, type Test } from '../jest/guard/circus';
 import { list } from '../jest/report/pending';
 import { countAttempts } from '../jest/report/report';
@@ -68,7 +68,7 @@ class Collector implements RunListener {
     const passed = tallies.filter(([test]) => !test?.errors.length);
     return {
       closeCalls: [...this.closeCalls.values()],
-      line: skipping.line,
+      line: lineSlot.line?.name,
       savedMs: passed.reduce((sum, [, { skippedMs }]) => sum + skippedMs, 0),
       sleepers: tallies
         .filter(([, { sleptMs }]) => sleptMs >= LEAST_SLEEP_MS)

@@ -1,7 +1,7 @@
 import { checkOptions, typeCheck } from '../core';
-import { builtin } from '../host/modules';
+import { builtin } from '../node/modules';
 import type { Findings } from './findings';
-import { Inbox } from './inbox';
+import { Inbox } from './mailbox';
 import { summarize } from './summary';
 
 interface Options {
@@ -20,6 +20,7 @@ const CHECKS = {
 export default class Reporter {
   private readonly options: Options;
   private inbox?: Inbox;
+  private readonly testPaths = new Set<string>();
   private files: Findings[] = [];
   private completion?: Promise<void>;
 
@@ -29,11 +30,12 @@ export default class Reporter {
 
   onRunStart(): void {
     this.files = [];
+    this.testPaths.clear();
     this.inbox ??= new Inbox();
   }
 
   onTestResult({ path }: { path: string }): void {
-    this.inbox?.take(path);
+    this.testPaths.add(path);
   }
 
   /** With `bail`, Jest may call this more than once, and exits after any of those calls. */
@@ -49,7 +51,7 @@ export default class Reporter {
   }
 
   private async complete(inbox: Inbox): Promise<void> {
-    this.files = await inbox.close();
+    this.files = await inbox.close(this.testPaths);
     const shorten = (place: string): string =>
       builtin('path')?.relative(process.cwd(), place) ?? place;
     const lines = ['', summarize(this.files, shorten)];

@@ -1,13 +1,13 @@
 // Notes who starts each timer and handle, to name those that are left when the test file ends.
 import type { Cancel } from '../core';
-import { subscribe } from '../host/channels';
-import { captureStack, type Frame } from '../host/hook/call-stack';
-import { callersOfNode, isDomFrame } from '../host/hook/frames';
-import type { Observer } from '../host/hook/hook';
-import { OwnWeakMap } from '../host/hook/realm';
-import { activity } from '../host/pending/activity';
-import { scheduling } from '../host/real-timers';
-import { delayOf, isInterval, wasCleared, type NodeTimer } from '../host/timers/node-timer';
+import { subscribe } from '../node/channels';
+import { captureStack, type Frame } from '../node/call-stack';
+import { callersOfNode, isDomFrame } from '../node/frames';
+import type { Observer } from '../node/hook/hook';
+import { OwnWeakMap } from '../node/realm';
+import { activity } from '../work/activity';
+import { scheduling } from '../node/wall-time';
+import { delayOf, isInterval, wasCleared, type NodeTimer } from '../node/node-timer';
 import type { Test } from '../jest/guard/circus';
 import { duration } from './findings';
 import { OpenHandles, type OpenHandle } from './open-handles';

@@ -1,7 +1,7 @@
 // Which of Node's handles keep it alive. That one is ref'd is not enough, so its owner is asked too.
-import { OwnMap, OwnSet, OwnWeakRef } from '../host/hook/realm';
-import { WORKER } from '../host/pending/children';
-import { publicObjectOf, symbolField } from '../host/symbol-field';
+import { OwnMap, OwnSet, OwnWeakRef } from '../node/realm';
+import { WORKER } from '../work/resources/children';
+import { publicObjectOf, symbolField } from '../node/symbol-field';
 
 interface Handle {
   hasRef?(): boolean;

@@ -1,6 +1,6 @@
 // Which line a finding belongs to.
-import { formatFrame, type Frame } from '../host/hook/call-stack';
-import { callersOfNode, hasFile, isLibraryFrame, isRunnerFrame } from '../host/hook/frames';
+import { formatFrame, type Frame } from '../node/call-stack';
+import { callersOfNode, hasFile, isLibraryFrame, isRunnerFrame } from '../node/frames';
 
 const POSITION = /^\s*(?:at )?(?:async )?(?:[^(]*\()?(.+):(\d+):\d+\)?$/;
 

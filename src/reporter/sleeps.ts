@@ -1,11 +1,11 @@
-// What was skipped in each test, and for how long it still slept in real time.
-import type { Observer } from '../host/hook/hook';
-import { runningResource } from '../host/hook/running';
-import { OwnMap, OwnSet, OwnWeakMap } from '../host/hook/realm';
-import { scheduling } from '../host/real-timers';
-import { isInterval, type NodeTimer } from '../host/timers/node-timer';
-import { isNodesOwn } from '../host/timers/origin';
-import { isRunnerTimer } from '../host/timers/runner-timers';
+// What was skipped in each test, and for how long it still slept in wall time.
+import type { Observer } from '../node/hook/hook';
+import { runningResource } from '../node/hook/running';
+import { OwnMap, OwnSet, OwnWeakMap } from '../node/realm';
+import { scheduling } from '../node/wall-time';
+import { isInterval, type NodeTimer } from '../node/node-timer';
+import { isNodesOwn } from '../time/origin';
+import { isRunnerTimer } from '../time/runner-timers';
 import type { Test } from '../jest/guard/circus';
 
 export interface Tally {
@@ -20,7 +20,7 @@ export interface Tally {
 export class Sleeps implements Observer {
   /** What happens outside any test is under `undefined`. */
   readonly tallies = new OwnMap<Test | undefined, Tally>();
-  /** All the real ms in which time was kept real. They are a sleep only if a timer then runs. */
+  /** All the wall ms in which time was kept real. They are a sleep only if a timer then runs. */
   private heldMs = 0;
   private countedMs = 0;
   private holders: readonly string[] = [];

@@ -2,6 +2,7 @@
 import { truncate } from '../core';
 import { duration, type Findings, type Row } from './findings';
 
+/** With that many in each section, the summary still fits on a screen. */
 const MOST_ROWS = 5;
 /** Those that move the cursor or start an escape sequence, and those that reorder a line. */
 const CONTROL_CHARACTERS = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu;

@@ -1,32 +1,40 @@
 // The line that a test gets if it fails after a skip.
-import { skipping } from '../clock/skipping';
+import type { SetupLine } from '../clock/setup-line';
+import type { ProcessMs } from '../core';
 import { list } from '../jest/report/pending';
 import { asOwnError } from '../jest/report/stack';
-import { REAL_TIME_VARIABLE } from './switch';
+
+export const REAL_TIME_VARIABLE = 'JEST_WAIT_FOR_REAL_TIME';
 
 export interface Skips {
-  /** In ms. */
-  readonly inTest: number;
-  readonly earlier: number;
+  readonly line: SetupLine['name'];
+  readonly inTest: ProcessMs;
+  readonly earlier: ProcessMs;
   /** The names of what the last resort left behind. */
   readonly past: readonly string[];
   /** The names of the clocks that could not be shifted. */
-  readonly realClocks: readonly string[];
+  readonly unshiftedClocks: readonly string[];
   readonly wasSteady: boolean;
 }
 
 export function hintAbout(skips: Skips): Error | undefined {
   const text = describe(skips);
-  return text ? asOwnError(`Hint: ${skipping.line} ${text}`) : undefined;
+  return text ? asOwnError(`Hint: ${skips.line} ${text}`) : undefined;
 }
 
-function describe({ inTest, earlier, past, realClocks, wasSteady }: Skips): string | undefined {
+function describe({
+  inTest,
+  earlier,
+  past,
+  unshiftedClocks,
+  wasSteady,
+}: Skips): string | undefined {
   const amounts = [
     ...(inTest > 0 ? [`${Math.ceil(inTest)} ms in this test`] : []),
     ...(earlier > 0 ? [`${Math.ceil(earlier)} ms earlier in its file`] : []),
   ];
-  if (amounts.length === 0 && realClocks.length > 0) {
-    return `skipped nothing, as it could not shift ${list(realClocks)}.`;
+  if (amounts.length === 0 && unshiftedClocks.length > 0) {
+    return `skipped nothing, as it could not shift ${list(unshiftedClocks)}.`;
   }
   const lastResort = past.length > 0 ? `, as a last resort past ${list(past)}` : '';
   const deeds = [

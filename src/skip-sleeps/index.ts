@@ -15,5 +15,5 @@ collectIfAsked();
  * });
  */
 export function keepRealTime(): void {
-  line.keepRealTime();
+  line?.scopes.keepRealTime();
 }

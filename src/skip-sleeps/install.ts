@@ -1,29 +1,27 @@
-import { ignore } from '../core';
-import { shared } from '../host/shared';
-import { followRun } from '../jest/guard/circus';
+// Starts a setup line once in each test file, if it can work there and has not been switched off.
+import { mustBe } from '../core';
+import { canFollowRun } from '../jest/guard/circus';
+import { shared } from '../node/shared';
+import { REAL_TIME_VARIABLE } from './hint';
 import { isNodeAsKnown } from './known-node';
-import { startSkipping } from './line';
-import { Scopes } from './scopes';
-import { isRunOnRealTime } from './switch';
+import { Line } from './line';
 
-/** What the two entries share, whichever of them is loaded first and however often. */
-export interface Line {
-  keepRealTime(): void;
-  beSteady(): void;
-}
-
-export function installLine(name: 'skip-sleeps' | 'steady-time'): Line {
-  return shared('timeLine', () => {
-    const scopes = new Scopes();
-    if (!followRun(scopes)) {
+/** The two entries share one, whichever is loaded first and however often. Unset if time stays real. */
+export function installLine(name: Line['name']): Line | undefined {
+  return shared('installedLine', () => {
+    if (!canFollowRun()) {
       throw new Error(
         `jest-wait-for/${name} needs Jest's default runner, jest-circus, before its tests start. ` +
           'List it in setupFilesAfterEnv (not in setupFiles), or import it at the top of a test file.',
       );
     }
-    return {
-      keepRealTime: () => scopes.keepRealTime(),
-      beSteady: isRunOnRealTime() || !isNodeAsKnown(name) ? ignore : startSkipping(scopes),
-    };
+    return isRunOnRealTime() || !isNodeAsKnown(name) ? undefined : new Line();
   });
+}
+
+export function isRunOnRealTime(): boolean {
+  const value = process.env[REAL_TIME_VARIABLE] ?? '';
+  if (['1', 'true'].includes(value)) return true;
+  if (['', '0', 'false'].includes(value)) return false;
+  throw new TypeError(mustBe(REAL_TIME_VARIABLE, '1 or 0', value));
 }

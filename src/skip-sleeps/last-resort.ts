@@ -1,15 +1,16 @@
 // A test that sleeps for an hour beside a database can't end in time on real timers. When its timeout
 // is up, it is given back the time that skipping would have saved, and is skipped from then on.
-import type { Extension } from '../clock/skipping';
-import { hasEnded, runIn, wrapCallback, type NodeTimer } from '../host/timers/node-timer';
+import type { Extension } from '../clock/setup-line';
+import type { WallMs } from '../core';
+import { hasEnded, runIn, wrapCallback, type NodeTimer } from '../node/node-timer';
 
 export class LastResort {
-  /** All the real ms in which a sleep went on only because something silent kept time real. */
-  private withheld = 0;
+  /** All the time in which a sleep went on only because something silent kept time real. */
+  private withheld: WallMs = 0;
   /** Says of each limit that has been extended whether it is over. */
   private extended: (() => boolean)[] = [];
 
-  withhold(ms: number): void {
+  withhold(ms: WallMs): void {
     this.withheld += ms;
   }
 
@@ -18,7 +19,7 @@ export class LastResort {
     return this.extended.length > 0;
   }
 
-  /** Is told when a limit on real time begins. It is extended once at most. */
+  /** Is told when a limit on wall time begins. It is extended once at most. */
   onLimit(isOver: () => boolean): Extension {
     let withheldBefore = this.withheld;
     return () => {

@@ -1,68 +1,140 @@
-// Joins the parts of a setup line that is at work in one test file.
-import { skipping } from '../clock/skipping';
-import { ignore } from '../core';
-import { activity } from '../host/pending/activity';
-import { onTestFileEnd } from '../host/test-file';
-import { processTime } from '../host/time/process-time';
-import { delayOf } from '../host/timers/node-timer';
-import { testTimeoutListeners } from '../host/timers/runner-timers';
-import { schedule } from '../host/timers/schedule';
+// A setup line at work in one test file. It joins the parts, and gathers the facts for the rule.
+import { lineSlot, type Extension, type SetupLine } from '../clock/setup-line';
+import { openClocks } from '../clock/wait-clock';
+import type { WallMs } from '../core';
+import { findInstalledTimers } from '../fake-clock/adapters/installed';
+import { defaults } from '../jest/defaults';
+import { followRun } from '../jest/guard/circus';
+import { isModuleRegistryEmpty } from '../node/modules';
+import { delayOf } from '../node/node-timer';
+import { arrayFrom } from '../node/realm';
+import { onTestFileEnd } from '../node/test-file';
+import { processTime } from '../time/process-time';
+import { runningTestTimeouts, testTimeoutListeners } from '../time/runner-timers';
+import { schedule } from '../time/schedule';
+import { activity } from '../work/activity';
+import { timeOfCallbackChain } from '../work/reading';
+import { LEAST_PATIENCE_MS } from '../work/status';
 import { shiftClocks } from './clocks';
 import { AddonListeners } from './clocks/addon-listeners';
 import { EngineTasks } from './clocks/engine-tasks';
 import { FileWrites } from './clocks/file-writes';
 import { Readings } from './clocks/readings';
-import { Holders } from './holders';
 import { LastResort } from './last-resort';
 import { Pace } from './pace';
-import type { Scopes } from './scopes';
+import { needsWallPace, type Facts } from './rule';
+import { Scopes } from './scopes';
 import { Skipper } from './skipper';
 
-/** Skips sleeps from now until the test file ends. Gives what makes time steady as well. */
-export function startSkipping(scopes: Scopes): () => void {
-  const readings = new Readings(processTime);
-  const writes = new FileWrites();
-  const tasks = new EngineTasks();
-  const aroundSyncChild = (run: () => unknown): unknown => pace.realDuring(run);
-  const clocks = shiftClocks(readings, { writes, tasks, aroundSyncChild });
-  const addons = new AddonListeners();
-  onTestFileEnd(addons.follow());
-  const holders = new Holders(writes, tasks, addons, clocks.leftBehind);
-  const lastResort = new LastResort();
-  const pace: Pace = new Pace(
-    () =>
-      scopes.isRealTime() || scopes.mayHaveEnded() || lastResort.isOn() || holders.needsRealPace(),
-  );
-  const skipper = new Skipper(scopes, holders, lastResort, pace);
-
-  scopes.realClocks = clocks.leftBehind;
-  scopes.onChange = () => {
-    readings.isDateReal = scopes.isRealTime();
-    pace.update();
-    skipper.wake();
-  };
-  skipping.line = 'skip-sleeps';
-  skipping.onChange = () => skipper.wake();
-  skipping.onLimit = (isOver) => lastResort.onLimit(isOver);
-  testTimeoutListeners.add((timer) => lastResort.onTestTimeout(timer));
-  schedule.onStart = (timer) => {
-    // Code that sets a timer is getting somewhere. It is not an endless chain.
-    if (delayOf(timer) > 1) activity.endChain();
-    skipper.wake();
-  };
-  activity.scheduleTimers();
-
-  onTestFileEnd(() => {
-    skipping.onChange = ignore;
-    skipper.stop();
-    pace.stop();
-    // For a clock that is still in use, as one that somebody has wrapped since.
-    readings.isDateReal = true;
-    clocks.restore();
+export class Line implements SetupLine {
+  name: SetupLine['name'] = 'skip-sleeps';
+  readonly writes = new FileWrites();
+  readonly lastResort = new LastResort();
+  readonly scopes: Scopes = new Scopes(this);
+  readonly pace: Pace = new Pace(() => mayHaveEnded() || needsWallPace(this.observe(false)));
+  private readonly skipper = new Skipper(this);
+  private readonly readings = new Readings(processTime);
+  private readonly tasks = new EngineTasks();
+  private readonly addons = new AddonListeners();
+  private readonly clocks = shiftClocks(this.readings, {
+    writes: this.writes,
+    tasks: this.tasks,
+    aroundSyncChild: (run) => this.pace.atWallPace(run),
   });
-  return () => {
-    skipping.line = 'steady-time';
-    pace.start();
-    skipper.wake();
-  };
+  /** The names of the clocks that could not be shifted. */
+  readonly unshiftedClocks = this.clocks.leftBehind;
+
+  /** Skips sleeps from now until the test file ends. */
+  constructor() {
+    followRun(this.scopes);
+    lineSlot.line = this;
+    testTimeoutListeners.add((timer) => this.lastResort.onTestTimeout(timer));
+    schedule.onStart((timer) => {
+      // Code that sets a timer is getting somewhere. It is not an endless chain.
+      if (delayOf(timer) > 1) activity.endChain();
+      this.skipper.wake();
+    });
+    activity.scheduleTimers();
+    onTestFileEnd(this.addons.follow());
+    onTestFileEnd(() => this.stop());
+  }
+
+  beSteady(): void {
+    this.name = 'steady-time';
+    this.pace.start();
+    this.skipper.wake();
+  }
+
+  /** A test or a hook has started, or has asked for real time. */
+  onScopeChange(): void {
+    this.readings.isDateReal = this.scopes.isRealTime();
+    this.pace.update();
+    this.skipper.wake();
+  }
+
+  onSleep(): void {
+    this.skipper.wake();
+  }
+
+  onLimit(isOver: () => boolean): Extension {
+    return this.lastResort.onLimit(isOver);
+  }
+
+  /** Whether there is anything to skip to. That is quicker to find out than all the facts. */
+  mayHaveTarget(): boolean {
+    if (mayHaveEnded()) return false;
+    return openClocks.size > 0 || schedule.nextTargetIn() < Infinity || isSlowZeroMsNext();
+  }
+
+  /** A steady pace does at all times. */
+  needsLookingAfter(): boolean {
+    return this.pace.isOn() ? !mayHaveEnded() : this.mayHaveTarget();
+  }
+
+  /** `hasJustRun` says whether a callback of the program's ran in the latest turn. */
+  observe(hasJustRun: boolean): Facts {
+    return {
+      isRealTimeAsked: this.scopes.isRealTime(),
+      hasFakeTimers: !!findInstalledTimers(),
+      isLastResort: this.lastResort.isOn(),
+      listeningTime: listeningTime(),
+      work: activity.readUntimed(),
+      callbacksFor: hasJustRun ? timeOfCallbackChain() : undefined,
+      engineWork: this.tasks.work(),
+      otherClocks: activity
+        .otherClocks()
+        .concat(this.tasks.otherClocks(), this.addons.otherClocks(), this.unshiftedClocks),
+      isWriteRecent: this.writes.isRecent(),
+      nextTimerIn: schedule.nextDueIn(),
+      nextTargetIn: schedule.nextTargetIn(),
+      isSlowZeroMsNext: isSlowZeroMsNext(),
+      waits: arrayFrom(openClocks, (clock) => ({
+        horizon: clock.horizon(),
+        keepsRealPace: clock.settings.advanceTimers === 'realTime',
+      })),
+    };
+  }
+
+  private stop(): void {
+    this.skipper.stop();
+    this.pace.stop();
+    // For a clock that is still in use, as one that somebody has wrapped since.
+    this.readings.isDateReal = true;
+    this.clocks.restore();
+  }
+}
+
+/** In case each sign of the file's end has failed, and its timers would be skipped for ever. */
+function mayHaveEnded(): boolean {
+  return runningTestTimeouts().length === 0 && isModuleRegistryEmpty();
+}
+
+function isSlowZeroMsNext(): boolean {
+  return processTime.pace < 1 && schedule.isNextOfZeroMs();
+}
+
+/** Anyone may assign to the defaults. A wait reports a bad value, and here it counts as unset. */
+function listeningTime(): WallMs {
+  const ms = +(defaults.realTimeout ?? NaN);
+  return ms >= 0 ? ms : LEAST_PATIENCE_MS;
 }

@@ -1,15 +1,14 @@
-// Steady time: while the process works or is stalled, its time runs slowly. Sleeps are skipped anyway.
-import { findInstalledTimers } from '../clock/adapters/installed';
-import { skipping } from '../clock/skipping';
+// Steady time: while the process works or is stalled, process time runs slowly. Sleeps are skipped anyway.
+import { openClocks } from '../clock/wait-clock';
 import { ignore, type Cancel } from '../core';
-import { hook, type Observer } from '../host/hook/hook';
-import { OwnSet } from '../host/hook/realm';
-import { nodeTimerTime, soon } from '../host/real-timers';
-import { processTime } from '../host/time/process-time';
-import { delayOf, startOf, type NodeTimer } from '../host/timers/node-timer';
-import { runningTestTimeouts } from '../host/timers/runner-timers';
-import { schedule } from '../host/timers/schedule';
+import { hook, type Observer } from '../node/hook/hook';
+import { OwnSet } from '../node/realm';
+import { nodeTimerTime, soon } from '../node/wall-time';
+import { processTime } from '../time/process-time';
+import { delayOf, startOf, type NodeTimer } from '../node/node-timer';
+import { runningTestTimeouts } from '../time/runner-timers';
 
+/** Slow enough for a sleep of 50 ms to outlast a second of work. Not 0, so that a timer fires beside endless work. */
 const STEADY_PACE = 1 / 20;
 /** Time is real from this share of Jest's timeout on: a wait's default of 4500 ms in Jest's 5000. */
 const LAST_STEADY_SHARE = 0.9;
@@ -26,8 +25,7 @@ export class Pace implements Observer {
   private cancelUpdate?: Cancel;
   private stopObserving: Cancel = ignore;
 
-  /** `mustBeReal` knows of other clocks, and of tests that ask for real time. */
-  constructor(private readonly mustBeReal: () => boolean) {}
+  constructor(private readonly needsWallPace: () => boolean) {}
 
   isOn(): boolean {
     return this.isSteady;
@@ -44,11 +42,11 @@ export class Pace implements Observer {
     this.isSteady = false;
     this.stopObserving();
     this.cancelUpdate?.();
-    this.beReal();
+    this.keepWallPace();
   }
 
-  realDuring<T>(run: () => T): T {
-    this.beReal();
+  atWallPace<T>(run: () => T): T {
+    this.keepWallPace();
     try {
       return run();
     } finally {
@@ -59,14 +57,13 @@ export class Pace implements Observer {
   update(): void {
     if (!this.isSteady) return;
     const isLate = runningTestTimeouts().some(isAlmostUp);
-    const isReal = isLate || isWaitingInRealTime() || this.mustBeReal();
-    processTime.setPace(isReal ? 1 : STEADY_PACE);
+    processTime.setPace(isLate || this.needsWallPace() ? 1 : STEADY_PACE);
     // A wait that would have failed by now on real timers is to do so with its own error.
-    if (isLate) for (const wait of skipping.waits) wait.countRealTime();
+    if (isLate) openClocks.forEach(({ deadline }) => deadline.catchUpWithWall());
   }
 
   onStart(_: object, type: string, asyncId: number): void {
-    if (OTHER_CLOCKS.has(type)) this.beReal();
+    if (OTHER_CLOCKS.has(type)) this.keepWallPace();
     if (CONNECTS.has(type)) this.connects.add(asyncId);
     if (CONNECTIONS.has(type)) this.updateSoon();
   }
@@ -76,7 +73,7 @@ export class Pace implements Observer {
   }
 
   /** Until the next update. */
-  private beReal(): void {
+  private keepWallPace(): void {
     processTime.setPace(1);
   }
 
@@ -93,11 +90,4 @@ export class Pace implements Observer {
 
 function isAlmostUp(timeout: NodeTimer): boolean {
   return nodeTimerTime() - startOf(timeout) >= LAST_STEADY_SHARE * delayOf(timeout);
-}
-
-/** Nothing is skipped then, so a slow pace would make each sleep twenty times as long. */
-function isWaitingInRealTime(): boolean {
-  const waits = [...skipping.waits];
-  if (waits.some((wait) => wait.needs().keepsRealPace)) return true;
-  return !!findInstalledTimers() && (waits.length > 0 || schedule.nextTargetIn() < Infinity);
 }

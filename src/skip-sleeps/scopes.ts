@@ -1,17 +1,11 @@
 // The tests and blocks under way: which of them keep real time, and what a failing one is told.
-import { skipping } from '../clock/skipping';
-import { isModuleRegistryEmpty } from '../host/modules';
-import { activity } from '../host/pending/activity';
-import { processTime } from '../host/time/process-time';
-import { runningTestTimeouts } from '../host/timers/runner-timers';
+import { activity } from '../work/activity';
+import { processTime } from '../time/process-time';
 import { blockBeingDefined, type Listener, type Owner } from '../jest/guard/circus';
 import { hintAbout } from './hint';
+import type { Line } from './line';
 
 export class Scopes implements Listener {
-  /** Is told when a test or a hook starts, and when one asks for real time. */
-  onChange?: () => void;
-  /** The names of the clocks that could not be shifted. */
-  realClocks: readonly string[] = [];
   /** Several, if they are concurrent. Each has the ms that had been skipped when it started. */
   private readonly tests = new Map<Owner, number>();
   /** That of the latest hook or test to have started. */
@@ -20,18 +14,15 @@ export class Scopes implements Listener {
   /** What the last resort has left behind, in the running tests or a `beforeAll` just before them. */
   private readonly skippedPast = new Set<string>();
 
+  constructor(private readonly line: Pick<Line, 'name' | 'unshiftedClocks' | 'onScopeChange'>) {}
+
   keepRealTime(): void {
     for (const owner of this.current()) this.keepingRealTime.add(owner);
-    this.onChange?.();
+    this.line.onScopeChange();
   }
 
   isRealTime(): boolean {
     return this.current().some((owner) => this.keepsRealTime(owner));
-  }
-
-  /** In case each sign of the file's end has failed, and its timers would be skipped for ever. */
-  mayHaveEnded(): boolean {
-    return runningTestTimeouts().length === 0 && isModuleRegistryEmpty();
   }
 
   onSkip(past: readonly string[]): void {
@@ -43,7 +34,7 @@ export class Scopes implements Listener {
     if (owner.type === 'test' && !this.tests.has(owner)) this.tests.set(owner, processTime.skipped);
     // Or one chain of immediates might run through many tests, and so pass for an endless one.
     activity.endChain();
-    this.onChange?.();
+    this.line.onScopeChange();
     return run();
   }
 
@@ -51,11 +42,12 @@ export class Scopes implements Listener {
     if (owner.type !== 'test') return;
     const earlier = this.tests.get(owner) ?? processTime.skipped;
     const hint = hintAbout({
+      line: this.line.name,
       inTest: processTime.skipped - earlier,
       earlier: this.keepsRealTime(owner) ? 0 : earlier,
       past: [...this.skippedPast],
-      realClocks: this.realClocks,
-      wasSteady: skipping.line === 'steady-time' && !this.keepsRealTime(owner),
+      unshiftedClocks: this.line.unshiftedClocks,
+      wasSteady: this.line.name === 'steady-time' && !this.keepsRealTime(owner),
     });
     if (errors.length > 0 && hint) errors.push(hint);
     this.tests.delete(owner);

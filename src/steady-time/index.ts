@@ -2,7 +2,7 @@ import { collectIfAsked } from '../reporter/collector';
 import { installLine } from '../skip-sleeps/install';
 
 const line = installLine('steady-time');
-line.beSteady();
+line?.beSteady();
 collectIfAsked();
 
 /**
@@ -17,5 +17,5 @@ collectIfAsked();
  * });
  */
 export function keepRealTime(): void {
-  line.keepRealTime();
+  line?.scopes.keepRealTime();
 }

@@ -1,7 +1,7 @@
-import { skipping } from '../clock/skipping';
+import { lineSlot } from '../clock/setup-line';
 import type { WaitClock } from '../clock/wait-clock';
 import { step, type Cadence, type Settings } from '../core';
-import { nextTimer, sleepFor } from '../host/time/timers';
+import { nextTimer, sleepFor } from '../time/timers';
 
 /**
  * The cadence of wait-for-expect: each attempt in a timer of its own, a count of attempts in place
@@ -18,10 +18,10 @@ export function dropInCadence(settings: Settings, clock: WaitClock): Cadence {
     beforeFirst: () => step(nextTimer),
     // eslint-disable-next-line require-yield -- the original takes no step here
     *isLast(attempt) {
-      return attempt >= attempts && (isCountEnough() || clock.expired());
+      return attempt >= attempts && (isCountEnough() || clock.deadline.hasPassed());
     },
     sleep: (pause, wake) =>
-      isCountEnough() && !skipping.line
+      isCountEnough() && !lineSlot.line
         ? sleepFor(Math.floor(pause.ms), wake)
         : clock.sleepPastDeadline(pause, wake),
     watchWork: () => clock.runPastDeadline(),

@@ -8,7 +8,7 @@ import {
   whenSettled,
 } from '../core';
 import type { Callback, Checks, Settings, WaitOptions } from '../core';
-import { jestGlobals } from '../host/modules';
+import { jestGlobals } from '../node/modules';
 import { withDefaults } from '../jest/defaults';
 import { captureCallSite, pointAt } from '../jest/report/stack';
 import { startWait } from '../jest/start-wait';

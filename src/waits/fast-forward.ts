@@ -1,5 +1,5 @@
-import { whenCaughtUp } from '../clock/process/catch-up';
-import { skipping } from '../clock/skipping';
+import { whenCaughtUp } from '../clock/catch-up';
+import { lineSlot } from '../clock/setup-line';
 import type { WaitClock } from '../clock/wait-clock';
 import {
   NativePromise,
@@ -10,7 +10,7 @@ import {
   isThenable,
 } from '../core';
 import { mustBe, numberCheck, outcomeOf, step } from '../core';
-import type { Settings, WaitOptions } from '../core';
+import type { Settings, WaitOptions, WallMs } from '../core';
 import { defaults, withDefaults } from '../jest/defaults';
 import { asHints, jumpHints, realTimerHint } from '../jest/report/hints';
 import { stillPending } from '../jest/report/pending';
@@ -26,11 +26,12 @@ export interface FastForwardOptions extends Pick<
 > {
   /**
    * Read as in `waitFor`, so under fake timers it is fake time. It does not apply to a number.
-   * @defaultValue a day of fake time or `defaults.timeout` of real time, whichever comes first
+   * @defaultValue a day of fake time or `defaults.timeout` of wall time, whichever comes first
    */
   timeout?: WaitOptions['timeout'];
 }
 
+/** Longer than any back-off, and short enough to end a loop of them. */
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 const CHECKS = {
@@ -94,7 +95,7 @@ function byTime(ms: number, settings: Settings): Task<unknown> {
   };
 }
 
-function untilSettled(start: () => unknown, settings: Settings, realLimit: number): Task<unknown> {
+function untilSettled(start: () => unknown, settings: Settings, wallLimit: WallMs): Task<unknown> {
   return {
     settings,
     *steps({ clock, callSite, integration }) {
@@ -105,15 +106,15 @@ function untilSettled(start: () => unknown, settings: Settings, realLimit: numbe
         return result;
       };
       const outcome = yield* outcomeOf(act, {
-        watchWork: (giveUp) => clock.watchDeadline(giveUp, realLimit),
+        watchWork: (giveUp) => clock.deadline.watch(giveUp, wallLimit),
       });
       if (outcome && 'value' in outcome) return outcome;
 
       const report = [`${waited(clock)}.`, ...jumpHints({ settings, clock })];
       if (outcome) return { error: outcome.error, report, hasRunOut: false };
       const limit =
-        clock.wallElapsed() >= realLimit
-          ? `${realLimit} ms of real time`
+        clock.wallElapsed() >= wallLimit
+          ? `${wallLimit} ms of real time`
           : `${settings.timeout} ms`;
       const message = `The action did not settle within ${limit}. ${stillPending()}`;
       const error = pointAt(callSite, new TimeoutError(message));
@@ -128,7 +129,7 @@ function explain(clock: WaitClock, settings: Settings): { report: string[] } {
 }
 
 function timerHints(clock: WaitClock, settings: Settings): string[] {
-  if (clock.wasFake || skipping.line) return realTimerHint({ clock, settings });
+  if (clock.wasFake || lineSlot.line) return realTimerHint({ clock, settings });
   return asHints([
     settings.advanceTimers
       ? 'fake timers are off, so no time was skipped. Call jest.useFakeTimers() before the timers are set.'

@@ -1,8 +1,8 @@
-import { whenIdle, type NotIdle } from '../clock/process/idle';
+import { whenIdle, type NotIdle } from '../clock/idle';
 import { TimeoutError, WAIT_CHECKS, checkOptions, checkTime, step } from '../core';
 import type { Milliseconds, WaitOptions } from '../core';
-import { activity } from '../host/pending/activity';
-import { withSetter } from '../host/pending/timer-setter';
+import { activity } from '../work/activity';
+import { withSetter } from '../work/resources/timer-setter';
 import { defaults, withDefaults } from '../jest/defaults';
 import { asHints } from '../jest/report/hints';
 import { list, nameOf, stillPending } from '../jest/report/pending';
@@ -10,7 +10,7 @@ import { waited } from '../jest/report/report';
 import { pointAt } from '../jest/report/stack';
 import { startTask } from '../jest/start-wait';
 
-/** The options of `waitForIdle`. Its `timeout` is real time, also under fake timers. */
+/** The options of `waitForIdle`. Its `timeout` is never fake time. */
 export interface WaitForIdleOptions extends Pick<WaitOptions, 'timeout' | 'signal' | 'message'> {
   /**
    * Stop waiting for a socket, a child, a worker or an addon once it has been silent for this many
@@ -49,7 +49,7 @@ export function waitForIdle(options?: WaitForIdleOptions): Promise<void> {
           );
         }
         const notIdle = yield* step<NotIdle | undefined>((done) =>
-          whenIdle(clock, { timeout, maxSilence }, done),
+          whenIdle(clock, maxSilence, done),
         );
         if (!notIdle) return { value: undefined };
         const message = `The process was not idle within ${timeout} ms. ${stillPending(namesOf(notIdle))}`;

@@ -310,7 +310,7 @@ describe('after an attempt that never settles', () => {
     let release = () => {};
     const held = new Promise<void>((resolve) => (release = resolve));
     await waitFor(() => held, 1).catch(() => {});
-    const walk = jest.spyOn(require('../../../src/host/hook/call-stack'), 'callerOf');
+    const walk = jest.spyOn(require('../../../src/node/call-stack'), 'callerOf');
     declare();
     for (let n = 0; n < assertions; n++) expect(n).toBe(n);
     const walks = walk.mock.calls.length;

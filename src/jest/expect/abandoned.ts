@@ -2,9 +2,9 @@
 // as a poller, is the test's from then on. Only the code that its promise still awaits is its own,
 // and V8's async stack trace tells which that is.
 import type { Cancel } from '../../core';
-import { callerOf } from '../../host/hook/call-stack';
-import { functionOf } from '../../host/hook/frames';
-import { shared } from '../../host/shared';
+import { callerOf } from '../../node/call-stack';
+import { functionOf } from '../../node/frames';
+import { shared } from '../../node/shared';
 import type { ExpectState, Layer } from './layer';
 
 const abandoned = shared('abandonedAttempts', () => ({

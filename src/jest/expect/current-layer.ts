@@ -1,4 +1,4 @@
-import { attemptContext } from '../../host/hook/context';
+import { attemptContext } from '../../node/hook/context';
 import { findAbandonedLayer } from './abandoned';
 import type { Layer } from './layer';
 

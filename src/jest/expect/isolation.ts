@@ -1,5 +1,5 @@
 import { ignore, isError, type Attempt, type Cancel, type Outcome } from '../../core';
-import { attemptContext, insideAttempt } from '../../host/hook/context';
+import { attemptContext, insideAttempt } from '../../node/hook/context';
 import { pointAt } from '../report/stack';
 import { followAbandoned } from './abandoned';
 import { currentLayer } from './current-layer';

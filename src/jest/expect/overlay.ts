@@ -1,8 +1,8 @@
 // Hooks into `expect`'s private state.
 import { ignore, type Cancel } from '../../core';
-import { attemptContext } from '../../host/hook/context';
-import { whileInUse } from '../../host/in-use';
-import { shared } from '../../host/shared';
+import { attemptContext } from '../../node/hook/context';
+import { whileInUse } from '../../node/in-use';
+import { shared } from '../../node/shared';
 import { currentLayer, layerInFlight } from './current-layer';
 import type { ExpectState } from './layer';
 
@@ -31,7 +31,7 @@ function isPlainField(state: ExpectState, key: string): boolean {
   return field?.configurable === true && field.writable === true;
 }
 
-/** Past this many assertions, a test that has not asked for their number is taken not to. */
+/** Past this many assertions, a test that has not asked for their number is taken not to. Walking the stack for each would make `expect` about four times as slow. */
 const MOST_COUNTED = 50;
 
 /** Bounds what a test pays for telling its assertions from those of an abandoned attempt. */

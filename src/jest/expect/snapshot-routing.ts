@@ -1,7 +1,7 @@
 // Routes every use of a snapshot state, by whichever matcher, to the calling attempt's draft.
-import { loadedModules } from '../../host/modules';
-import { inPackages } from '../../host/package-folders';
-import { shared } from '../../host/shared';
+import { loadedModules } from '../../node/modules';
+import { inPackages } from '../../node/package-folders';
+import { shared } from '../../node/shared';
 import { currentLayer } from './current-layer';
 import type { Layer } from './layer';
 import { SnapshotDraft } from './snapshot-draft';

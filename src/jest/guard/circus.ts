@@ -1,8 +1,8 @@
 // The one place that knows jest-circus's private state. Jest 29 gives a setup file no events, and
 // `afterEach` skips concurrent tests, so the moments that matter are read off the state itself.
-import { OwnMap } from '../../host/hook/realm';
-import { jestGlobals } from '../../host/modules';
-import { symbolField } from '../../host/symbol-field';
+import { OwnMap } from '../../node/realm';
+import { jestGlobals } from '../../node/modules';
+import { symbolField } from '../../node/symbol-field';
 import { findExpectInternals } from '../expect/overlay';
 
 type Fn = (...args: unknown[]) => unknown;
@@ -97,6 +97,10 @@ function afterSet<T extends object>(target: T, key: keyof T, react: () => void):
 function isTimeout(entry: unknown): entry is [string, Error] {
   const error: unknown = Array.isArray(entry) ? entry[0] : undefined;
   return typeof error === 'string' && error.startsWith('Exceeded timeout of');
+}
+
+export function canFollowRun(): boolean {
+  return !!findState();
 }
 
 /** Reports the run of this test file to `listener`. Gives the root block, if the state is as known. */

@@ -1,7 +1,7 @@
 import type { Cancel } from '../../core';
-import { AsyncContext } from '../../host/hook/context';
-import { unlessFaulty } from '../../host/hook/faults';
-import { onTestFileEnd } from '../../host/test-file';
+import { AsyncContext } from '../../node/hook/context';
+import { unlessFaulty } from '../../node/faults';
+import { onTestFileEnd } from '../../node/test-file';
 import { followEarlyTests, followRun, type Listener, type Owner } from './circus';
 import { guardSlot } from './slot';
 import { explainTimeout } from './stuck';

@@ -1,5 +1,5 @@
 import type { Outcome } from '../../core';
-import { shared } from '../../host/shared';
+import { shared } from '../../node/shared';
 
 /** What the guard can see of a wait, and do to it. */
 export interface GuardedWait {

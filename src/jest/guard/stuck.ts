@@ -1,9 +1,9 @@
 // What a test was waiting for when Jest's timeout ended it outside any wait.
-import { findInstalledTimers } from '../../clock/adapters/installed';
-import { hasFakeTick } from '../../clock/adapters/modern';
-import { activity } from '../../host/pending/activity';
-import { PATIENCE_TO_SKIP, statusOf } from '../../host/pending/status';
-import type { Work } from '../../host/pending/work';
+import { findInstalledTimers } from '../../fake-clock/adapters/installed';
+import { hasFakeTick } from '../../fake-clock/adapters/modern';
+import { activity } from '../../work/activity';
+import { PATIENCE_TO_SKIP, statusOf } from '../../work/status';
+import type { Work } from '../../work/resources/work';
 import { awaitable, list, nameOf } from '../report/pending';
 import { asOwnError } from '../report/stack';
 

@@ -3,6 +3,7 @@ import { isError, show, truncate, type Outcome } from '../../core';
 // eslint-disable-next-line no-control-regex -- colour codes start with the escape character
 const COLOUR = /\u001b\[[\d;]*m/g;
 const DIFF_HEADER = /^\+ (Received|actual - expected).*$/m;
+/** The gist is cut to one line, which so many changed lines fill. */
 const MOST_DIFF_LINES = 6;
 
 /** One short line that tells this failure from the wait's others. */

@@ -1,7 +1,7 @@
 // What may explain a failure. Each hint names only options that its wait has.
-import { findInstalledTimers } from '../../clock/adapters/installed';
+import { findInstalledTimers } from '../../fake-clock/adapters/installed';
 import type { Defeat } from '../../core';
-import { isTimed, type Work } from '../../host/pending/work';
+import { isTimed, type Work } from '../../work/resources/work';
 import { awaitable, list, nameOf } from './pending';
 import type { Situation, Timing } from './situation';
 

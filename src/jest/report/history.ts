@@ -1,3 +1,4 @@
+/** How a wait began and, more so, how it ended tell its story, and eight lines fit beside a diff. */
 const KEPT_FIRST = 3;
 const KEPT_LAST = 5;
 

@@ -1,10 +1,11 @@
 // Naming pending work in a message.
-import { findInstalledTimers } from '../../clock/adapters/installed';
-import { activity } from '../../host/pending/activity';
-import { isInBackground } from '../../host/pending/status';
-import { withSetter } from '../../host/pending/timer-setter';
-import type { Work } from '../../host/pending/work';
+import { findInstalledTimers } from '../../fake-clock/adapters/installed';
+import { activity } from '../../work/activity';
+import { isInBackground } from '../../work/status';
+import { withSetter } from '../../work/resources/timer-setter';
+import type { Work } from '../../work/resources/work';
 
+/** More would not fit on one line. */
 const MOST_NAMES = 3;
 
 export function nameOf(work: Work): string {

@@ -1,4 +1,4 @@
-import { skipping } from '../../clock/skipping';
+import { lineSlot } from '../../clock/setup-line';
 import type { WaitClock } from '../../clock/wait-clock';
 import type { Situation } from './situation';
 
@@ -7,11 +7,11 @@ export function countAttempts(attempts: number): string {
 }
 
 export function waited(clock: WaitClock): string {
-  const [elapsed, real] = [clock.elapsed(), clock.wallElapsed()].map(Math.round);
-  if (clock.wasFake) return `Waited ${elapsed} ms on the fake clock (${real} ms of real time)`;
-  return skipping.line
-    ? `Waited ${elapsed} ms with ${skipping.line} (${real} ms of real time)`
-    : `Waited ${real} ms on the real clock`;
+  const [elapsed, wall] = [clock.elapsed(), clock.wallElapsed()].map(Math.round);
+  if (clock.wasFake) return `Waited ${elapsed} ms on the fake clock (${wall} ms of real time)`;
+  return lineSlot.line
+    ? `Waited ${elapsed} ms with ${lineSlot.line.name} (${wall} ms of real time)`
+    : `Waited ${wall} ms on the real clock`;
 }
 
 /** How long the wait took, and its failures. */

@@ -1,6 +1,6 @@
 // Writing to errors. Jest prints `error.stack`, so that is where a report goes.
-import { now } from '../../host/real-timers';
-import { shared } from '../../host/shared';
+import { wallNow } from '../../node/wall-time';
+import { shared } from '../../node/shared';
 
 const FRAME = /^\s+at .*:\d+:\d+\)?$/;
 /** Jest hides the package's frames by their file, but those that resume a generator have none. */
@@ -92,6 +92,6 @@ export function annotate(error: Error, annotation: Annotation): Error {
   // Jest drops empty lines from a stack, but keeps one with a space.
   const written = [labelled.stack, ...caller, ' ', ...annotation.report].join('\n');
   if (write(error, 'stack', written))
-    annotations.set(error, { original, labelled, written, at: now() });
+    annotations.set(error, { original, labelled, written, at: wallNow() });
   return error;
 }

@@ -1,5 +1,5 @@
 import type { Cancel } from '../../core';
-import { shared } from '../../host/shared';
+import { shared } from '../../node/shared';
 
 /** What the UI libraries need around one wait. Unless it times out, such a wait also settles. */
 export interface Integration {

@@ -1,14 +1,14 @@
 // An addon's resource may be a request, which calls back once, or a listener, as a file watcher's is.
 // Only Node's word that it has been destroyed tells the two apart.
 import type { Cancel } from '../../core';
-import { hook, type Observer } from '../../host/hook/hook';
-import { Notes } from '../../host/hook/notes';
-import { enableWithoutPromises } from '../../host/hook/promise-marks';
-import { OwnWeakRef } from '../../host/hook/realm';
-import { isAsyncResource } from '../../host/hook/running';
-import { builtin } from '../../host/modules';
-import { isAddonType } from '../../host/pending/requests';
-import { nextTick } from '../../host/real-timers';
+import { hook, type Observer } from '../../node/hook/hook';
+import { Notes } from '../../node/hook/notes';
+import { enableWithoutPromises } from '../../node/hook/promise-marks';
+import { OwnWeakRef } from '../../node/realm';
+import { isAsyncResource } from '../../node/hook/running';
+import { builtin } from '../../node/modules';
+import { isAddonType } from '../../work/resources/requests';
+import { nextTick } from '../../node/wall-time';
 
 interface AddonNote {
   /** Until then it is pending work like any other. */
@@ -24,7 +24,7 @@ export class AddonListeners implements Observer {
   });
   private isFollowingEndings = false;
 
-  /** Their names. Their threads go by the real time. */
+  /** Their names. Their threads go by wall time. */
   otherClocks(): string[] {
     return this.notes.some((note) => note.hasCalledBack) ? ["an addon's listener"] : [];
   }

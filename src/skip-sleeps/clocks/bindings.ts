@@ -1,5 +1,5 @@
 // The one place that reaches Node's native bindings, through which each form of `fs` call goes.
-import { nodeGlobal } from '../../host/modules';
+import { nodeGlobal } from '../../node/modules';
 import type { Replacements } from './replace';
 
 interface Internals {

@@ -1,7 +1,7 @@
-import { now } from '../../host/real-timers';
-import type { ProcessTime } from '../../host/time/process-time';
+import { wallNow } from '../../node/wall-time';
+import type { ProcessTime } from '../../time/process-time';
 
-/** Code that reads a clock again within this many real ms does nothing else. */
+/** Code that reads a clock again within this many wall ms does nothing else. */
 const WATCHING_GAP_MS = 0.005;
 /** The time is changed in steps of at least this. */
 const STEP_MS = 0.25;
@@ -13,7 +13,7 @@ export class ClockWatching {
 
   constructor(
     private readonly time: ProcessTime,
-    private readonly realNow: () => number = now,
+    private readonly realNow: () => number = wallNow,
   ) {}
 
   onReading(): void {

@@ -1,9 +1,9 @@
 // `Date`, in the test file's sandbox and outside it.
-import { callStack } from '../../host/hook/call-stack';
-import { hasFile, readsDateForTest } from '../../host/hook/frames';
-import { sourceOf } from '../../host/hook/realm';
-import { jestGlobals, nodeGlobal } from '../../host/modules';
-import { now, unfaked } from '../../host/real-timers';
+import { callStack } from '../../node/call-stack';
+import { hasFile, readsDateForTest } from '../../node/frames';
+import { sourceOf } from '../../node/realm';
+import { jestGlobals, nodeGlobal } from '../../node/modules';
+import { wallNow, unfaked } from '../../node/wall-time';
 import type { Readings } from './readings';
 import type { Replacements } from './replace';
 
@@ -13,7 +13,7 @@ export function isNative(code: unknown): boolean {
   return sourceOf(code).includes('[native code]');
 }
 
-/** A date that a setup file has mocked stays as it is. Throws if that runs on the real time. */
+/** A date that a setup file has mocked stays as it is. Throws if that runs on wall time. */
 export function shiftDate(replace: Replacements, readings: Readings): void {
   const read = (): number => Math.floor(readings.date());
   const GivenDate = unfaked(globalThis, 'Date');
@@ -68,7 +68,7 @@ function nativeClassBehind(GivenDate: DateConstructor): DateConstructor {
 export function isRunning(clock: Read): boolean {
   const first = clock();
   // Long enough for a clock of whole ms to have ticked.
-  for (const end = now() + 2; now() < end;);
+  for (const end = wallNow() + 2; wallNow() < end;);
   return clock() !== first;
 }
 

@@ -12,7 +12,7 @@ export class EngineTasks {
     return this.compiling > 0 ? ["WebAssembly's compiler"] : [];
   }
 
-  /** The names of those that go by the real time. */
+  /** The names of those that go by wall time. */
   otherClocks(): string[] {
     return this.waiting > 0 ? ['Atomics.waitAsync'] : [];
   }

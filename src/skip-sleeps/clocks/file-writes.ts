@@ -1,7 +1,7 @@
 // The kernel stamps a file by a coarse clock, so a stamp from around a skip might be from either side.
 // No skip is therefore made just after a write, and such a stamp is known to be from after it.
-import { builtin, nodeGlobal } from '../../host/modules';
-import { now } from '../../host/real-timers';
+import { builtin, nodeGlobal } from '../../node/modules';
+import { wallNow } from '../../node/wall-time';
 import { binding, prototypeIn } from './bindings';
 import type { AnyFunction, Replacements } from './replace';
 
@@ -21,10 +21,13 @@ export class FileWrites {
   /** `Infinity` from the start of a write until it is known to have ended. */
   private lastEnd = -Infinity;
 
-  /** To be asked only while no request and no child is pending, so that each write has ended. */
-  isRecentOnceQuiet(): boolean {
-    this.lastEnd = Math.min(this.lastEnd, now());
-    return now() < this.lastEnd + FILE_CLOCK_LAG_MS;
+  /** Says that no request and no child is pending. */
+  haveEnded(): void {
+    if (this.lastEnd === Infinity) this.lastEnd = wallNow();
+  }
+
+  isRecent(): boolean {
+    return wallNow() < this.lastEnd + FILE_CLOCK_LAG_MS;
   }
 
   follow(replace: Replacements): void {

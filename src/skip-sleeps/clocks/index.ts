@@ -1,4 +1,4 @@
-// Makes each clock that the program can read go by the process's time.
+// Makes each clock that the program can read go by process time.
 import type { Cancel } from '../../core';
 import { followSyncChildren } from './bindings';
 import { shiftIntl, shiftTemporal } from './calendar';

@@ -1,6 +1,6 @@
 // Node's monotonic clocks.
-import { builtin, nodeGlobal } from '../../host/modules';
-import { unfaked } from '../../host/real-timers';
+import { builtin, nodeGlobal } from '../../node/modules';
+import { unfaked } from '../../node/wall-time';
 import type { Readings } from './readings';
 import type { AnyFunction, Replacements } from './replace';
 
@@ -16,7 +16,7 @@ interface MeasureOptions {
 export function shiftPerformance(replace: Replacements, readings: Readings): void {
   const performance = builtin('perf_hooks')?.performance;
   if (!performance) return;
-  // On the instance, as this package reads the real time from the prototype.
+  // On the instance, as this package reads wall time from the prototype.
   replace.set(performance, 'now', () => readings.now());
   replace.wrap(performance, 'mark', (mark) => (...args) => {
     const options = (args[1] ?? {}) as PerformanceMarkOptions;

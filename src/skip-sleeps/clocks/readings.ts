@@ -1,7 +1,8 @@
 // What the shifted clocks read.
-import { nodeGlobal } from '../../host/modules';
-import { now } from '../../host/real-timers';
-import type { ProcessTime } from '../../host/time/process-time';
+import type { ProcessMs, WallMs } from '../../core';
+import { nodeGlobal } from '../../node/modules';
+import { wallNow } from '../../node/wall-time';
+import type { ProcessTime } from '../../time/process-time';
 import { ClockWatching } from './clock-watching';
 
 /** On a busy machine jsdom 16 rounds its clock to whole ms, which may put a stamp before a skip. */
@@ -19,7 +20,7 @@ export class Readings {
     this.watching = new ClockWatching(time);
   }
 
-  now(): number {
+  now(): ProcessMs {
     this.count++;
     this.watching.onReading();
     return this.time.now();
@@ -31,26 +32,26 @@ export class Readings {
    */
   follow(clock: () => number): { read: () => number; shift: (stamp: number) => number } {
     // The highest of a few, as a stall after the first reading lowers a sample.
-    const offset = Math.max(...[0, 1, 2].map(() => clock() - now()));
+    const offset = Math.max(...[0, 1, 2].map(() => clock() - wallNow()));
     return {
       read: () => offset + this.now(),
       shift: (stamp) => stamp + this.time.leadAt(stamp - offset, ROUNDING_MS),
     };
   }
 
-  /** How far `now` is ahead of the real time. */
+  /** How far `now` is ahead of wall time. */
   lead(): number {
     return this.time.lead();
   }
 
-  leadAt(realTime: number): number {
-    return this.time.leadAt(realTime);
+  leadAt(moment: WallMs): number {
+    return this.time.leadAt(moment);
   }
 
   /** With its fraction of a millisecond. */
   date(): number {
     const time = this.now();
-    return this.origin + (this.isDateReal ? now() : time);
+    return this.origin + (this.isDateReal ? wallNow() : time);
   }
 
   /** How far the date was ahead at a real date, which is from a clock that may be `lag` ms behind. */
@@ -68,8 +69,8 @@ export class Readings {
 
 /** Node's own figure is the more exact, unless the system's clock has been set since it started. */
 function findOrigin(): number {
-  const before = now();
+  const before = wallNow();
   const date = nodeGlobal.Date.now();
-  const [earliest, latest] = [date - now(), date + 1 - before];
+  const [earliest, latest] = [date - wallNow(), date + 1 - before];
   return Math.min(Math.max(nodeGlobal.performance.timeOrigin, earliest), latest);
 }

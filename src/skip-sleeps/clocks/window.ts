@@ -1,5 +1,5 @@
 // A `performance` that is not Node's.
-import { unfaked } from '../../host/real-timers';
+import { unfaked } from '../../node/wall-time';
 import { isNative, isRunning } from './date';
 import type { Readings } from './readings';
 import type { Replacements } from './replace';
