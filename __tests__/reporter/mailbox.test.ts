@@ -7,6 +7,7 @@ const saving = (savedMs: number): Findings => ({
   closeCalls: [],
   sleepers: [],
   skippedPast: [],
+  givenTime: [],
   leaks: [],
 });
 

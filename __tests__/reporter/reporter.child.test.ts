@@ -217,6 +217,23 @@ describeOnLatestJest((home) => {
     expect([passed.sort(), failed]).toEqual([['is concurrent', 'spies'], {}]);
   });
 
+  test('a test that the last resort gave time is named, though nothing was skipped', () => {
+    const source = `const { keepRealTime } = require('jest-wait-for/skip-sleeps');
+      test('is slow', async () => {
+        const watcher = require('fs').watchFile(__filename, () => {});
+        const [timer, start] = [setTimeout(() => {}, 60_000), Date.now()];
+        // The sleep is over before Jest's timeout is, and so nothing is left to skip.
+        await new Promise((done) => setTimeout(done, 3000));
+        clearTimeout(timer);
+        keepRealTime();
+        await new Promise((done) => setTimeout(done, 4100 - (Date.now() - start)));
+        watcher.unref();
+      }, 4000);`;
+    expect(report(home, { 'a.test.js': source }).summary).toMatch(
+      /extended their timeout:\n {2}[\d.]+ m?s more: is slow/,
+    );
+  });
+
   test('if no file loads the package, it says so in one line', () => {
     expect(report(home, { 'a.test.js': plain }).summary).toBe(
       'jest-wait-for: no test file that ran has loaded the package.',

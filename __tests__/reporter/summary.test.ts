@@ -1,7 +1,14 @@
 import { duration, type Findings } from '../../src/reporter/findings';
 import { summarize } from '../../src/reporter/summary';
 
-const NONE: Findings = { closeCalls: [], savedMs: 0, sleepers: [], skippedPast: [], leaks: [] };
+const NONE: Findings = {
+  closeCalls: [],
+  savedMs: 0,
+  sleepers: [],
+  skippedPast: [],
+  givenTime: [],
+  leaks: [],
+};
 const row = (rank: number) => ({
   rank,
   text: `rank ${rank}`,

@@ -14,7 +14,7 @@ const utc = new Intl.DateTimeFormat('en', {
   timeStyle: 'long',
 });
 const parse = (text: string) => Date.parse(text.replace(' at', '').replace(/\s/g, ' '));
-const realDate = () => Number(execFileSync('date', ['+%s'])) * 1000;
+const realDate = () => Number(execFileSync(process.execPath, ['-p', 'Date.now()']));
 
 const DATES: Record<string, () => number> = {
   'Date.now': () => Date.now(),
@@ -84,6 +84,31 @@ describe('after a skip', () => {
     jest.useFakeTimers();
     expect(inHours(Date.now() - before)).toBe(0);
     expect(new Date(5)).toStrictEqual(new (Object.getPrototypeOf(new Date()).constructor)(5));
+  });
+
+  test('dates have one constructor before, under and after fake timers', () => {
+    const before = new Date(5);
+    jest.useFakeTimers({ now: 5 });
+    const under = [new Date(), new Date(5), new (class extends Date {})(5)];
+    const isFakeDate = under[2] instanceof Date;
+    jest.useRealTimers();
+    const dates = [before, ...under, new Date(5)];
+    expect(dates.map((date) => [+date, date.constructor])).toEqual(Array(5).fill([5, Date]));
+    expect([isFakeDate, Object.getOwnPropertyDescriptor(globalThis, 'Date')?.writable]).toEqual([
+      true,
+      true,
+    ]);
+  });
+
+  test('keepRealTime leaves the date where it is, once the test itself has been skipped', async () => {
+    await nap(HOUR);
+    const before = Date.now();
+    keepRealTime();
+    expect(Date.now()).toBeGreaterThanOrEqual(before);
+  });
+
+  test('and takes no callback, which would never run', () => {
+    expect(() => Reflect.apply(keepRealTime, undefined, [() => {}])).toThrow(TypeError);
   });
 
   test('a given date is left alone', () => {

@@ -73,6 +73,15 @@ const HOLDERS: [string, number, () => Stop | Promise<Stop>][] = [
     },
   ],
   [
+    "an unref'd worker",
+    50,
+    () => {
+      const worker = new Worker('setInterval(() => {}, 1000)', { eval: true });
+      worker.unref();
+      return () => worker.terminate();
+    },
+  ],
+  [
     'fs.watchFile',
     50,
     () => (watchFile(__filename, { persistent: false }, () => {}), () => unwatchFile(__filename)),
@@ -180,7 +189,12 @@ test('keepRealTime keeps it real, and so do fake timers', async () => {
 });
 
 describe('a listener is told', () => {
-  const listener = { onWaitPassed() {}, onSkip: jest.fn(), onHeld: jest.fn() };
+  const listener = {
+    onWaitPassed() {},
+    onSkip: jest.fn(),
+    onHeld: jest.fn(),
+    onTimeGivenBack() {},
+  };
   const holders = () => [...new Set(listener.onHeld.mock.calls.flatMap(([, names]) => names))];
   beforeEach(async () => {
     // So that what an earlier test has left, such as a closed watcher, is gone.
@@ -219,8 +233,12 @@ describe('a listener is told', () => {
 describe('beside another process', () => {
   const remote = otherProcess({ isChild: false });
   let connection: Awaited<ReturnType<typeof remote.connect>>;
-  beforeEach(async () => void (connection = await remote.connect()));
-  afterEach(() => connection.close());
+  let isOver: boolean;
+  beforeEach(async () => {
+    connection = await remote.connect();
+    isOver = false;
+  });
+  afterEach(() => ((isOver = true), connection.close()));
 
   test('a silent connection keeps time real', async () => {
     expect(await skippedDuring(() => nap(LONG_MS))).toBe(0);
@@ -255,12 +273,14 @@ describe('beside another process', () => {
     expect(await skippedDuring(() => nap(300))).toBe(0);
   });
 
-  test("a timeout of Node's own earns no last resort", async () => {
+  test("a timeout of Node's own earns no last resort, and nor does one that is unref'd", async () => {
     configure({ realTimeout: 1 });
     const socket = new Socket().setTimeout(HOUR);
-    const extension = lineSlot.line!.onLimit(() => true);
+    const timer = setTimeout(() => {}, HOUR).unref();
+    const extension = lineSlot.line!.onLimit(HOUR, () => isOver);
     await ownSleep(200);
     socket.destroy();
+    clearTimeout(timer);
     expect(extension()).toBe(0);
   });
 
@@ -268,9 +288,9 @@ describe('beside another process', () => {
     configure({ realTimeout: 1 });
     await ownSleep(150);
     const start = realTime();
-    const extension = lineSlot.line!.onLimit(() => true);
+    const extension = lineSlot.line!.onLimit(HOUR, () => isOver);
     const timer = setTimeout(() => {}, HOUR);
-    const probe = () => lineSlot.line!.onLimit(() => true);
+    const probe = () => lineSlot.line!.onLimit(HOUR, () => isOver);
     for (let since = probe(); await ownSleep(60), since() === 0; since = probe());
     clearTimeout(timer);
     const ms = extension();

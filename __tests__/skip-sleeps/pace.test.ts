@@ -1,35 +1,69 @@
-import { Pace } from '../../src/skip-sleeps/pace';
-import { processTime } from '../../src/time/process-time';
-import { realTurn } from '../support/helpers';
+// The two bounds of steady time, on an injected wall clock.
+import { Readings } from '../../src/skip-sleeps/clocks/readings';
+import { ProcessTime } from '../../src/time/process-time';
 
-let pace: Pace;
-let needsWallPace: boolean;
+let wall: number;
+let time: ProcessTime;
 beforeEach(() => {
-  needsWallPace = false;
-  pace = new Pace(() => needsWallPace);
-  pace.start();
+  wall = 0;
+  jest.spyOn(require('../../src/node/wall-time'), 'wallNow').mockImplementation(() => wall);
+  jest
+    .spyOn(require('../../src/node/wall-time'), 'wallSince')
+    .mockImplementation((start) => wall - Number(start));
+  time = new ProcessTime(() => wall);
+  time.setPace(1 / 20);
 });
-afterEach(() => pace.stop());
+afterEach(() => jest.restoreAllMocks());
 
-test('it is looked at again when a connection has been made, however late', async () => {
-  pace.onStart({}, 'TCPCONNECTWRAP', -7);
-  needsWallPace = true;
-  const paces = [];
-  for (const asyncId of [-8, -7]) {
-    pace.onCallback(asyncId);
-    for (let turn = 0; turn < 3; turn++) await realTurn();
-    paces.push(processTime.pace);
-  }
-  expect(paces).toEqual([1 / 20, 1]);
+/** The process time that passes in this much of the wall's. */
+function passedIn(ms: number) {
+  const start = time.now();
+  wall += ms;
+  return Math.round(time.since(start));
+}
+
+describe('the lag', () => {
+  beforeEach(() => time.limitLag(950));
+
+  test('ends at its limit, though nothing looks at the time just then', () => {
+    expect([passedIn(500), passedIn(1000), time.pace, passedIn(100)]).toEqual([25, 525, 1, 100]);
+    expect([400, 1000, 1300].map((moment) => Math.round(time.leadAt(moment)))).toEqual([
+      -380, -950, -950,
+    ]);
+  });
+
+  test('is counted anew with each limit', () => {
+    passedIn(5000);
+    time.limitLag(95);
+    expect(passedIn(200)).toBe(105);
+  });
+
+  test('is made up for by a skip, which saves up none', () => {
+    passedIn(5000);
+    time.skip(95);
+    const afterShortSkip = passedIn(200);
+    time.skip(3_600_000);
+    expect([afterShortSkip, passedIn(2000)]).toEqual([105, 1050]);
+  });
 });
 
-test("it is the wall's during a child that blocks, also one that throws, and for good once stopped", () => {
-  const during = () => {
-    throw new Error(`pace ${processTime.pace}`);
-  };
-  expect(() => pace.atWallPace(during)).toThrow('pace 1');
-  const after = processTime.pace;
-  pace.stop();
-  pace.update();
-  expect([after, processTime.pace]).toEqual([1 / 20, 1]);
+describe('the date', () => {
+  test('differs after a wall ms, and moves no further for that', () => {
+    const readings = new Readings(time);
+    const first = readings.wholeDate();
+    const dates = [1, 1, 5, 1].map((ms) => ((wall += ms), readings.wholeDate() - first));
+    expect([dates, time.skipped]).toEqual([[1, 2, 3, 4], 0]);
+  });
+
+  test('is never behind while another process can see it, and no other clock follows', () => {
+    const readings = new Readings(time);
+    const start = readings.date();
+    wall += 400;
+    readings.showDateElsewhere(true);
+    wall += 100;
+    expect([readings.date() - start, readings.now()]).toEqual([
+      expect.closeTo(500, 1),
+      expect.closeTo(25, 1),
+    ]);
+  });
 });

@@ -9,6 +9,8 @@ import { shiftWindow } from '../../src/skip-sleeps/clocks/window';
 import { LastResort } from '../../src/skip-sleeps/last-resort';
 import { Scopes } from '../../src/skip-sleeps/scopes';
 import { isRunOnRealTime } from '../../src/skip-sleeps/install';
+import { schedule } from '../../src/time/schedule';
+import type { Work } from '../../src/work/resources/work';
 import { realNow, realSleep } from '../support/helpers';
 import { HOUR, inHours } from '../support/skipping';
 
@@ -23,11 +25,12 @@ describe('a failing test', () => {
     name: 'skip-sleeps' | 'steady-time';
     unshiftedClocks: string[];
     onScopeChange(): void;
+    onBetweenTests(): void;
   };
   let scopes: Scopes;
   beforeEach(() => {
     skipped = 0;
-    line = { name: 'skip-sleeps', unshiftedClocks: [], onScopeChange() {} };
+    line = { name: 'skip-sleeps', unshiftedClocks: [], onScopeChange() {}, onBetweenTests() {} };
     scopes = new Scopes(line);
     jest.spyOn(processTime, 'skipped', 'get').mockImplementation(() => skipped);
   });
@@ -103,17 +106,42 @@ describe('a failing test', () => {
 });
 
 describe('the last resort', () => {
+  const sleeping = { work: [], waits: [{ horizon: undefined, keepsRealPace: false }] };
+
   test('gives back, once, what was withheld since a limit began', () => {
     const lastResort = new LastResort();
     let isOver = false;
-    lastResort.withhold(500);
-    const extension = lastResort.onLimit(() => isOver);
-    lastResort.withhold(30);
-    expect([lastResort.onLimit(() => false)(), lastResort.isOn()]).toEqual([0, false]);
+    lastResort.withhold(500, sleeping);
+    const extension = lastResort.onLimit(1000, () => isOver);
+    lastResort.withhold(30, sleeping);
+    expect([lastResort.onLimit(1000, () => false)(), lastResort.isOn()]).toEqual([0, false]);
     expect([extension(), lastResort.isOn()]).toEqual([30, true]);
-    lastResort.withhold(30);
+    lastResort.withhold(30, sleeping);
     isOver = true;
     expect([extension(), lastResort.isOn()]).toEqual([0, false]);
+  });
+
+  const [OLDER, OWN] = [-Infinity, Infinity];
+  const query = (silentFor: number): Work[] => [
+    { kind: 'guessed', expecting: 'reply', name: '', silentFor, canPush: true, hasOwnClock: true },
+  ];
+  test.each<[string, number, number, boolean, Work[], boolean]>([
+    ['a timeout', OLDER, 50, false, [], true],
+    ["the test's interval", OWN, 50, true, [], true],
+    ['an older interval', OLDER, 50, true, [], false],
+    ['a timeout, beside an older long poll', OWN, 50, false, query(HOUR), true],
+    ["a heartbeat, beside the test's query", OWN, 999, false, query(-1), false],
+    ['an interval, beside that', OWN, HOUR, true, query(-1), false],
+    ['an older timeout, beside that', OLDER, HOUR, false, query(-1), false],
+    ['a long timeout that races it', OWN, 1000, false, query(-1), true],
+  ])('whether %s earns time', (_, startedAt, delay, repeats, work, expected) => {
+    jest
+      .spyOn(schedule, 'hasSleeper')
+      .mockImplementation((test) => test({ startedAt, delay, repeats }));
+    const lastResort = new LastResort();
+    const extension = lastResort.onLimit(1000, () => false);
+    lastResort.withhold(30, { work, waits: [] });
+    expect(extension() > 0).toBe(expected);
   });
 
   test.each([
@@ -124,7 +152,7 @@ describe('the last resort', () => {
     const order: string[] = [];
     const timeout = setTimeout(() => order.push('timeout'), 5);
     lastResort.onTestTimeout(timeout as unknown as NodeTimer);
-    lastResort.withhold(ms);
+    lastResort.withhold(ms, sleeping);
     order.push(await realSleep(5, 'later'));
     const wasOn = lastResort.isOn();
     clearTimeout(timeout);

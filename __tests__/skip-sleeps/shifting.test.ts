@@ -87,25 +87,6 @@ test.each<[string, () => void, number[], string[]]>([
   expect([read().map((date, n) => inHours(date - before[n]!)), leftBehind]).toEqual([hours, names]);
 });
 
-test('dates with the original constructor equal shifted ones, and no others do', () => {
-  const add = jest.spyOn(
-    expect as unknown as { addEqualityTesters(testers: unknown): void },
-    'addEqualityTesters',
-  );
-  add.mockImplementation(() => {});
-  shift();
-  const [areEqual] = add.mock.calls[0]![0] as [(a: unknown, b: unknown) => unknown];
-  const original = (time: number) => Object.assign(new Date(time), { constructor: RealDate });
-  const ofSubclass = new (class extends Date {})(5);
-  expect([
-    areEqual(original(5), new Date(5)),
-    areEqual(new Date(6), original(5)),
-    areEqual(new Date(5), new Date(5)),
-    areEqual(ofSubclass, new Date(5)),
-    areEqual(new Date(5), { constructor: RealDate }),
-  ]).toEqual([true, false, undefined, undefined, undefined]);
-});
-
 test('each way of asking Temporal for the time gives the shifted date', () => {
   const { Temporal } = require('@js-temporal/polyfill');
   mocks.set(globalThis, 'Temporal', Temporal);

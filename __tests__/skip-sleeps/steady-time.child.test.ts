@@ -1,4 +1,4 @@
-import { describeOnLatestJest, fixtures, JESTS, project } from '../support/project';
+import { describeOnLatestJest, EXACT_GC, fixtures, JESTS, project } from '../support/project';
 
 const [SKIP, STEADY] = ['jest-wait-for/skip-sleeps', 'jest-wait-for/steady-time'];
 const suiteOf = (...names: string[]) =>
@@ -60,6 +60,47 @@ describeOnLatestJest((home) => {
     ]);
     expect(passed).toEqual(['counts a stall in full', 'sleeps']);
     expect(output).not.toMatch(/did not exit|torn down|Warning/);
+  });
+
+  test('neither the skipper nor a shifted clock calls a built-in that a test could spy on', () => {
+    const source = `const [spy, program] = [require('./spy-on-built-ins'), require('./broad-program')];
+      const fs = require('fs');
+      test('spies', async () => {
+        const stop = spy();
+        await program();
+        const interval = setInterval(() => {}, 1000);
+        await new Promise((done) => setTimeout(done, 100_000));
+        clearInterval(interval);
+        fs.writeFileSync('file', '');
+        fs.utimesSync('file', 1, 1);
+        const format = new Intl.DateTimeFormat();
+        const readings = [Date.now(), new Date(), Date(), format.format(), format.formatToParts(), performance.now(),
+          performance.mark('mark'), performance.measure('measure'), performance.timeOrigin, process.hrtime([1, 1]),
+          process.uptime(), new Event('event').timeStamp, fs.statSync('.'), await fs.promises.stat('.'),
+          require('child_process').execFileSync(process.execPath, ['-v'])];
+        expect([stop(), readings.includes(undefined)]).toEqual([[], false]);
+      });`;
+    const files = { ...fixtures('broad-program.js', 'spy-on-built-ins.js'), 'a.test.js': source };
+    const config = { setupFilesAfterEnv: [STEADY], testTimeout: 40_000 };
+    const { failed, passed } = project(files, config).jest(home);
+    expect([failed, passed]).toEqual([{}, ['spies']]);
+  });
+
+  test.each([
+    ['a spy', "jest.spyOn(performance, 'now')", ['--detectLeaks']],
+    ['a wrapper', 'const { now } = performance; performance.now = () => now()', []],
+  ])('%s that is left on a clock hands nothing to a later file', (_, leave, args) => {
+    const files = {
+      ...fixtures('in-order.js'),
+      'a.test.js': `require('${STEADY}');
+        test('leaves it', () => { ${leave}; return new Promise((done) => setTimeout(done, 3_600_000)); });`,
+      'b.test.js': `test('is real', () => expect(performance.timeOrigin + performance.now() - Date.now()).toBeLessThan(60_000));`,
+    };
+    const run = project(files, { testSequencer: './in-order.js' }, EXACT_GC).jest(home, [
+      '-i',
+      ...args,
+    ]);
+    expect([run.status, run.passed]).toEqual([0, ['leaves it', 'is real']]);
   });
 
   test('in setupFiles, it says where it belongs', () => {

@@ -11,10 +11,12 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { consistently, fastForward, waitFor, waitForIdle } from '../../src';
 import { processTime } from '../../src/time/process-time';
+import type { NodeTimer } from '../../src/node/node-timer';
+import { testTimeoutListeners } from '../../src/time/runner-timers';
 import { nap, never, realTurn, rejectionOf } from '../support/helpers';
 import { otherProcess } from '../support/other-process';
 import { HOUR, realTime } from '../support/skipping';
-import { exitAfter } from '../support/programs';
+import { exitAfter, node } from '../support/programs';
 
 const block = (ms: number) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
@@ -34,6 +36,17 @@ async function paceOf(work: () => unknown = () => block(20)) {
 const afterLook = () => new Promise((done) => require('../../src/node/wall-time').after(45, done));
 
 afterEach(() => jest.useRealTimers());
+
+// It comes first, as any sleep puts the date ahead.
+test("the date is not behind that of a child, whatever the test's own work has left out", async () => {
+  const dateIn = (output: unknown) => Number(String(output));
+  const print = node('console.log(String(Date.now()))');
+  block(100);
+  expect(dateIn(execFileSync(...print))).toBeLessThanOrEqual(Date.now());
+  block(100);
+  expect(dateIn((await promisify(execFile)(...print)).stdout)).toBeLessThanOrEqual(Date.now());
+  await afterLook();
+});
 
 describe('time is steady', () => {
   test('in a stall', async () => expect(await paceOf()).toBe('steady'));
@@ -88,7 +101,25 @@ describe('time is steady', () => {
   });
 });
 
+test('an attempt that sleeps gets its overtime', async () => {
+  let attempts = 0;
+  await waitFor(() => nap(200).then(() => expect(++attempts).toBe(3)), {
+    timeout: 560,
+    interval: 50,
+  });
+});
+
 describe('time never stops', () => {
+  test("it falls behind by a quarter of the test's timeout at most", () => {
+    // As Jest would at the start of a test, with a timeout that does not have to be kept.
+    const timeout = setTimeout(() => {}, 400).unref();
+    testTimeoutListeners.forEach((listener) => listener(timeout as unknown as NodeTimer));
+    clearTimeout(timeout);
+    const start = performance.now();
+    block(300);
+    expect(performance.now() - start).toBeGreaterThanOrEqual(199);
+  });
+
   test('a sleep of 1 ms moves each clock by at least that', async () => {
     for (let n = 0; n < 50; n++) {
       const [date, time] = [Date.now(), performance.now()];
@@ -180,9 +211,8 @@ describe('time is real', () => {
   describe('beside another process', () => {
     const remote = otherProcess({ isChild: false });
 
-    test('a few turns after a connection has opened', async () => {
+    test('from when a connection has opened', async () => {
       const connection = await remote.connect();
-      for (let turn = 0; turn < 3; turn++) await realTurn();
       const pace = await paceOf();
       await connection.close();
       expect(pace).toBe('real');

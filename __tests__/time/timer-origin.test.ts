@@ -16,7 +16,8 @@ function followOrigins() {
       origins.push(originOf(resource as NodeTimer));
       timers.push(resource as NodeJS.Timeout);
     },
-    onForeignStart(resource) {
+    onForeignStart(resource, type) {
+      if (type !== 'Timeout') return;
       origins.push('foreign');
       timers.push(resource as NodeJS.Timeout);
     },

@@ -1,3 +1,4 @@
+import { lineSlot } from '../../src/clock/setup-line';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
@@ -217,7 +218,10 @@ describe('on real timers', () => {
   test('a failure says that fake timers are off, unless it is the action that fails', async () => {
     const lastLine = async (action: Promise<unknown>, options = {}) =>
       reportOf(await rejectionOf(fastForward(action, { timeout: 5, ...options }))).at(-1);
-    expect(await lastLine(never())).toMatch(/^Hint: fake timers are off.*jest.useFakeTimers\(\)/);
+    expect(await lastLine(never())).toMatch(
+      // A setup line skips without them.
+      lineSlot.line ? /^Waited/ : /^Hint: fake timers are off.*jest.useFakeTimers\(\)/,
+    );
     expect(await lastLine(Promise.reject(new Error('broken')))).toMatch(/^Waited/);
     jest.useFakeTimers();
     expect(await lastLine(never())).not.toMatch(/fake timers are off/);

@@ -1,6 +1,7 @@
 import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
 import { waitFor } from '../../src';
+import { lineSlot } from '../../src/clock/setup-line';
 import { failWith, nap, realTurn } from '../support/helpers';
 import { virtualTime } from '../support/virtual-clock';
 
@@ -63,8 +64,9 @@ test('the engine, on an injected clock', () => {
 test.each([false, true])(
   'waits at once, among random fake timers (legacy: %s)',
   (legacyFakeTimers) => {
+    // A setup line has immediates of its own.
     const ownResources = () =>
-      process.getActiveResourcesInfo().filter((name) => name === 'Immediate');
+      process.getActiveResourcesInfo().filter((name) => name === 'Immediate' && !lineSlot.line);
 
     const holds = async (scenarios: Scenario[], timers: number[], repeat: number) => {
       jest.useFakeTimers({ legacyFakeTimers });

@@ -5,15 +5,17 @@
 // 3. An attempt that is still in flight gets overtime.
 //
 // Beside those, `fastForward` has a limit on wall time, which a setup line's last resort may extend.
+import { ignore } from '../core';
 import type { Cancel, Deadline, ProcessMs, Settings, WallMs } from '../core';
+import { OwnMath } from '../node/realm';
 import { afterAtLeast, soon } from '../node/wall-time';
 import { processTime } from '../time/process-time';
-import { turn } from '../time/timers';
+import { sleepAtLeast, turn } from '../time/timers';
 import { activity } from '../work/activity';
 import { isTimed, type Work } from '../work/resources/work';
 import { isAtLeast, LEAST_PATIENCE_MS, patienceToGiveUp, statusOf } from '../work/status';
 import { lineSlot } from './setup-line';
-import { awaitingUntilDeadline } from './sleeps';
+import { awaitingUntilDeadline, inOvertime } from './sleeps';
 import type { WaitClock } from './wait-clock';
 
 /** Overtime is this many times the slowest earlier attempt, as attempts vary… */
@@ -47,8 +49,8 @@ export class WaitDeadline implements Deadline {
     private readonly settings: Pick<Settings, 'timeout' | 'realTimeout' | 'advanceTimers'>,
     private readonly clock: WaitClock,
   ) {
-    this.listeningTime = Math.min(settings.timeout, settings.realTimeout);
-    this.patience = Math.max(this.listeningTime, LEAST_PATIENCE_MS);
+    this.listeningTime = OwnMath.min(settings.timeout, settings.realTimeout);
+    this.patience = OwnMath.max(this.listeningTime, LEAST_PATIENCE_MS);
   }
 
   hasPassed(): boolean {
@@ -77,9 +79,9 @@ export class WaitDeadline implements Deadline {
   /** How far the wait's clock may still move. */
   timeLeft(): number {
     const left = this.settings.timeout - this.clock.elapsed();
-    if (this.clock.isFake()) return Math.max(0, Math.floor(left));
+    if (this.clock.isFake()) return OwnMath.max(0, OwnMath.floor(left));
     // A wait that has left a fake clock still gets to listen.
-    return Math.max(0, left, this.listeningTime - this.timeOfRealWork());
+    return OwnMath.max(0, left, this.listeningTime - this.timeOfRealWork());
   }
 
   /** For `waitForIdle`, during which a fake clock does not move. */
@@ -89,7 +91,7 @@ export class WaitDeadline implements Deadline {
 
   /** Counts in full the wall time that has passed at a slow pace, for when Jest's timeout is near. */
   catchUpWithWall(): void {
-    const uncounted = Math.floor(this.clock.wallElapsed() - this.timeWithoutSkips());
+    const uncounted = OwnMath.floor(this.clock.wallElapsed() - this.timeWithoutSkips());
     if (uncounted > 0) this.clock.addElapsed(uncounted);
   }
 
@@ -127,8 +129,8 @@ export class WaitDeadline implements Deadline {
     const { onClock, process } = this.lengthOfAttempt();
     this.attemptStart = undefined;
     this.slowestAttempt = {
-      onClock: Math.max(onClock, this.slowestAttempt?.onClock ?? 0),
-      process: Math.max(process, this.slowestAttempt?.process ?? 0),
+      onClock: OwnMath.max(onClock, this.slowestAttempt?.onClock ?? 0),
+      process: OwnMath.max(process, this.slowestAttempt?.process ?? 0),
     };
   }
 
@@ -143,18 +145,21 @@ export class WaitDeadline implements Deadline {
     };
   }
 
-  /** Meanwhile a fake clock runs what is due, and does not move. */
+  /** It is process time, as the attempt may be sleeping on a real timer. */
   private afterOvertime(slowest: Span, giveUp: () => void): Cancel {
     this.isInOvertime = true;
-    const ms = Math.min(OVERTIME_FACTOR * slowest.process + OVERTIME_SLACK_MS, LONGEST_OVERTIME_MS);
-    const frozen = this.clock.freeze();
+    const ms = OwnMath.min(
+      OVERTIME_FACTOR * slowest.process + OVERTIME_SLACK_MS,
+      LONGEST_OVERTIME_MS,
+    );
+    const stopSleep = this.clock.begin(inOvertime(ms), ignore);
     // After a stall, the I/O that is ready comes first.
-    let stopTimer = afterAtLeast(ms, () => {
+    let stopTimer = sleepAtLeast(ms, () => {
       stopTimer = soon(giveUp);
     });
     return () => {
       stopTimer();
-      frozen.cancel();
+      stopSleep();
     };
   }
 
@@ -168,9 +173,9 @@ export class WaitDeadline implements Deadline {
   /** Like Jest's timeout, it may be extended once. */
   private afterLimit(limit: WallMs, giveUp: () => void): Cancel {
     let isOver = false;
-    const extension = lineSlot.line?.onLimit(() => isOver);
+    const extension = lineSlot.line?.onLimit(limit, () => isOver);
     const check = (): void => {
-      const left = Math.min(limit - this.timeWithoutSkips(), RECHECK_MS);
+      const left = OwnMath.min(limit - this.timeWithoutSkips(), RECHECK_MS);
       const more = left > 0 ? left : (extension?.() ?? 0);
       if (more > 0) cancel = afterAtLeast(more, check);
       else giveUp();

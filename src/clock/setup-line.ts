@@ -10,7 +10,7 @@ export interface SetupLine {
   /** A wait has begun to let time pass, so there may be something new to skip. */
   onSleep(): void;
   /** A limit on wall time begins. */
-  onLimit(isOver: () => boolean): Extension;
+  onLimit(length: WallMs, isOver: () => boolean): Extension;
 }
 
 /** Where the line that is at work leaves itself for the waits to find. */

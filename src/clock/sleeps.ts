@@ -53,6 +53,11 @@ export function pausing(pause: Pause, hasDeadline: boolean): Sleep {
   };
 }
 
+/** Between two attempts of a wait that sets the timer for the next itself. */
+export function untilCancelled(pause: Pause): Sleep {
+  return { ...pausing(pause, false), pause: undefined, remaining: () => Infinity };
+}
+
 /** During async work. With a limit on wall time, the fake clock need not reach the deadline for it to end. */
 export function awaitingUntilDeadline(hasWallLimit: boolean): Sleep {
   return {
@@ -100,4 +105,9 @@ export function frozen(mode: 'freeze' | 'flush'): Sleep {
     horizon: () => undefined,
     needs: (wait) => ({ ...upTo(0, wait), mode }),
   };
+}
+
+/** A fake clock stands still, but the attempt's real sleeps are skipped as before. */
+export function inOvertime(ms: ProcessMs): Sleep {
+  return { ...frozen('freeze'), horizon: (wait) => until(ms - wait.slept, wait) };
 }

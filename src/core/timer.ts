@@ -3,6 +3,9 @@ import type { Cancel } from './clock';
 /** A longer delay overflows `setTimeout` and fires at once. */
 export const LONGEST_DELAY = 2 ** 31 - 1;
 
+/** Taken now, as a test may spy on them. */
+const { ceil, max } = Math;
+
 export interface Timers<Handle> {
   setTimeout: (callback: () => void, ms: number) => Handle;
   clearTimeout: (handle: Handle) => void;
@@ -19,7 +22,7 @@ export function startTimer<Handle>(
     handle =
       left > LONGEST_DELAY
         ? setTimeout(() => arm(left - LONGEST_DELAY), LONGEST_DELAY)
-        : setTimeout(callback, Math.max(0, Math.ceil(left)));
+        : setTimeout(callback, max(0, ceil(left)));
   };
   arm(ms);
   return () => clearTimeout(handle);

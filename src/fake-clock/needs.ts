@@ -1,5 +1,6 @@
 // What one wait needs of the fake clock: how far it may go, and when to wake the wait. Pure.
 import type { FakeMs, Pause, WallMs } from '../core';
+import { OwnMath } from '../node/realm';
 import type { Horizon } from './horizon';
 
 /** An eager wait makes an attempt after each of this many fake timers. That covers most tests, and bounds the cost of an hour of ticks. */
@@ -89,8 +90,8 @@ export function onceStopped(wait: WaitFacts): Moment {
 
 /** Until the wait's timeout or the end of `stableFor`, on whichever clock it is. */
 export function timeLeftIn(pause: Pause, wait: { elapsed: number; timeLeft: number }): number {
-  const untilStable = Math.ceil((pause.holdUntil ?? Infinity) - wait.elapsed);
-  return Math.max(0, Math.min(wait.timeLeft, untilStable));
+  const untilStable = OwnMath.ceil((pause.holdUntil ?? Infinity) - wait.elapsed);
+  return OwnMath.max(0, OwnMath.min(wait.timeLeft, untilStable));
 }
 
 export function duringPause(wait: WaitFacts, pause: Pause, hasDeadline: boolean): Needs {
@@ -98,16 +99,16 @@ export function duringPause(wait: WaitFacts, pause: Pause, hasDeadline: boolean)
   // What its own timer sets off is no news. It tries at the next timer, or when its age has doubled.
   const activity = wait.isAfterOwnTimer ? 'none' : wait.activity;
   const length =
-    wait.isAfterOwnTimer && pause.eager ? Math.max(pause.ms, elapsed - slept) : pause.ms;
+    wait.isAfterOwnTimer && pause.eager ? OwnMath.max(pause.ms, elapsed - slept) : pause.ms;
   const timeLeft = timeLeftIn(pause, wait);
-  const untilAttempt = Math.max(0, Math.max(1, Math.ceil(length)) - slept);
+  const untilAttempt = OwnMath.max(0, OwnMath.max(1, OwnMath.ceil(length)) - slept);
   const triesEachTimer = pause.eager && wait.wakings < FREE_ATTEMPTS + elapsed / ATTEMPT_GAP_MS;
-  const emptyJump = pause.eager ? Math.ceil(elapsed * EMPTY_JUMP_SHARE) : 0;
+  const emptyJump = pause.eager ? OwnMath.ceil(elapsed * EMPTY_JUMP_SHARE) : 0;
 
   function wakeFrom(): Moment {
     if (pause.eager && activity === 'affordable') return 'running';
     // While the fake clock stands still, the wait keeps its cadence in wall time.
-    const wallGap = Math.max(pause.ms, wait.timeLeft > 0 ? ATTEMPT_GAP_MS : 1);
+    const wallGap = OwnMath.max(pause.ms, wait.timeLeft > 0 ? ATTEMPT_GAP_MS : 1);
     if (slept === 0 && wait.wallSlept >= wallGap) return 'running';
     if (untilAttempt === 0 || (hasDeadline && wait.isExpired)) return onceStopped(wait);
     // It has come to the end of `stableFor`, or just now to that of its fake time.
@@ -120,9 +121,9 @@ export function duringPause(wait: WaitFacts, pause: Pause, hasDeadline: boolean)
   return {
     ...upTo(timeLeft, wait),
     maxMove: {
-      following: Math.min(untilAttempt, timeLeft),
-      toTimer: triesEachTimer ? timeLeft : Math.min(untilAttempt, timeLeft),
-      withoutTimer: Math.min(Math.max(untilAttempt, emptyJump), timeLeft),
+      following: OwnMath.min(untilAttempt, timeLeft),
+      toTimer: triesEachTimer ? timeLeft : OwnMath.min(untilAttempt, timeLeft),
+      withoutTimer: OwnMath.min(OwnMath.max(untilAttempt, emptyJump), timeLeft),
     },
     wakeFrom: wakeFrom(),
   };

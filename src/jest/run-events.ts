@@ -15,6 +15,8 @@ export interface RunListener {
   onWaitPassed(wait: PassedWait): void;
   /** `past` names what could not be moved. */
   onSkip(ms: ProcessMs, past: readonly string[]): void;
+  /** The last resort has extended a test's timeout. */
+  onTimeGivenBack(ms: WallMs): void;
   /** For this long, `holders` kept anything from being skipped. */
   onHeld(ms: WallMs, holders: readonly string[]): void;
 }

@@ -51,6 +51,8 @@ export function loadedModules(matches: (file: string) => boolean): unknown[] {
   );
 }
 
+/** Taken now, as a test may spy on it. */
+const { keys: keysOf } = Object;
 const registry = findRequire()?.cache ?? {};
 
 /** May run in the hook. */
@@ -60,7 +62,7 @@ export function isLoadedByTestFile(file: string): boolean {
 
 /** Jest empties it when a test file has ended or has failed to load, and for `jest.resetModules()`. */
 export function isModuleRegistryEmpty(): boolean {
-  return Object.keys(findRequire()?.cache ?? {}).length === 0;
+  return keysOf(registry).length === 0;
 }
 
 /** Works in native ESM and with `injectGlobals: false` too, as this code is always CommonJS. */

@@ -1,6 +1,7 @@
 // The one place that knows the fields of Node's timers. Node keeps a list for each delay, and
 // `refresh()` puts a timer at the end of the list for its `_idleTimeout`.
 import { LONGEST_DELAY, type Cancel } from '../core';
+import { shared } from './shared';
 import { apply } from './realm';
 
 /** A timeout, an interval or an immediate. */
@@ -14,6 +15,15 @@ export interface NodeTimer {
   _onTimeout?: unknown;
   _onImmediate?: unknown;
   hasRef(): boolean;
+}
+
+type Method = 'close' | 'hasRef' | 'ref' | 'refresh' | 'unref';
+
+/** Node's own, from when timers are first moved. A test may spy on those of the prototype. */
+const methods = shared('timerMethods', (): Partial<Pick<NodeJS.Timeout, Method>> => ({}));
+
+function call(timer: NodeTimer, name: Method): unknown {
+  return apply(methods[name] ?? (timer as unknown as NodeJS.Timeout)[name], timer, []);
 }
 
 type Refresh = (this: NodeTimer) => unknown;
@@ -34,6 +44,15 @@ export function delayOf(timer: NodeTimer): number {
 /** In whole ms of Node's timer clock. */
 export function startOf(timer: NodeTimer): number {
   return timer._idleStart ?? 0;
+}
+
+/** For a timeout or an interval: whether it keeps Node alive. */
+export function isRefed(timer: NodeTimer): boolean {
+  return !!call(timer, 'hasRef');
+}
+
+export function unref(timer: NodeTimer): void {
+  call(timer, 'unref');
 }
 
 export function isInterval(timer: NodeTimer): boolean {
@@ -62,19 +81,14 @@ export function wrapCallback(timer: NodeTimer, wrapper: (callback: () => void) =
 }
 
 export function restart(timer: NodeTimer): void {
-  (timer as unknown as NodeJS.Timeout).refresh();
+  call(timer, 'refresh');
 }
-
-/** Set while this file restarts a timer, which is then no restart by the program. */
-let isMoving = false;
 
 /** Has Node run it `ms` from now. Its own delay stays, for `refresh()` and for an interval's repeats. */
 export function runIn(timer: NodeTimer, ms: number): void {
   const delay = delayOf(timer);
   timer._idleTimeout = ms;
-  isMoving = true;
   restart(timer);
-  isMoving = false;
   timer._idleTimeout = delay;
 }
 
@@ -91,16 +105,18 @@ export function queueAt(timer: NodeTimer, time: (nodeNow: number) => number): vo
 export function unqueue(timer: NodeTimer): void {
   timer._idleTimeout = 0;
   // Node drops a list only for a timer that is ref'd.
-  (timer as unknown as NodeJS.Timeout).ref().close();
+  call(timer, 'ref');
+  call(timer, 'close');
 }
 
-/** Tells of each call of `refresh()` in the process. `sample` is any timeout. */
+/** Tells of each call of `refresh()` in the process, but for those of this file. `sample` is any timeout. */
 export function followRestarts(sample: NodeTimer, listener: (timer: NodeTimer) => void): Cancel {
-  const prototype = Object.getPrototypeOf(sample) as { refresh: Refresh };
-  const original = prototype.refresh;
+  const prototype = Object.getPrototypeOf(sample) as Record<Method, Refresh>;
+  const { close, hasRef, ref, refresh: original, unref } = prototype;
+  Object.assign(methods, { close, hasRef, ref, refresh: original, unref });
   function refresh(this: NodeTimer): unknown {
-    const result = original.call(this);
-    if (!isMoving) listener(this);
+    const result = apply(original, this, []);
+    listener(this);
     return result;
   }
   prototype.refresh = refresh;
@@ -123,6 +139,6 @@ export function areTimersAsKnown(timer: NodeTimer): boolean {
   const hasMoved =
     timer._idleNext?.msecs === LONGEST_DELAY || timer._idlePrev?.msecs === LONGEST_DELAY;
   if (hasFields) setDelay(timer, LONGEST_DELAY);
-  (timer as unknown as NodeJS.Timeout).close();
+  call(timer, 'close');
   return hasFields && hasMoved && hasEnded(timer) && wasCleared(timer);
 }

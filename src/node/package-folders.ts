@@ -1,5 +1,5 @@
 // Where package managers put a package.
-import { contains, ownArray } from './realm';
+import { contains, ownArray, OwnMap } from './realm';
 
 /** Yarn's `nodeLinker: pnpm` keeps `@scope/name` in `.store/@scope-name-npm-…/package`. */
 function foldersOf(name: string): string[] {
@@ -13,5 +13,11 @@ function foldersOf(name: string): string[] {
 export function inPackages(...names: string[]): (file: string) => boolean {
   const folders = names.flatMap(foldersOf);
   const all = ownArray([...folders, ...folders.map((folder) => folder.replaceAll('/', '\\'))]);
-  return (file) => all.some((folder) => contains(file, folder));
+  // The hook asks this of every frame of a stack.
+  const answers = new OwnMap<string, boolean>();
+  return (file) => {
+    const answer = answers.get(file) ?? all.some((folder) => contains(file, folder));
+    answers.set(file, answer);
+    return answer;
+  };
 }

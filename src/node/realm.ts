@@ -1,5 +1,6 @@
 // A JavaScript realm of the package's own. No test can replace its built-ins or spy on them, so
-// code that runs in the hook uses these and no others.
+// the hook, the shifted clocks and the skipper use these and no others. An array from here has this
+// realm's methods, and so has any that those give.
 import { builtin } from './modules';
 import { shared } from './shared';
 
@@ -16,6 +17,7 @@ const realm = (runInOwnRealm('globalThis') ?? globalThis) as typeof globalThis;
 export const OwnError: ErrorConstructor = realm.Error;
 export const OwnObject: ObjectConstructor = realm.Object;
 export const OwnMath: Math = realm.Math;
+export const OwnReflect: typeof Reflect = realm.Reflect;
 export const OwnMap: MapConstructor = realm.Map;
 export const OwnSet: SetConstructor = realm.Set;
 export const OwnWeakMap: WeakMapConstructor = realm.WeakMap;
@@ -26,7 +28,7 @@ export const arrayFrom: ArrayConstructor['from'] = realm.Array.from.bind(realm.A
 export const { apply, getPrototypeOf: prototypeOf } = realm.Reflect;
 
 const OwnArray = realm.Array;
-const { includes, replace, startsWith } = realm.String.prototype;
+const { includes, replace, split, startsWith } = realm.String.prototype;
 const { toString } = realm.Function.prototype;
 
 /** A copy whose methods and iterator are the realm's. */
@@ -49,6 +51,10 @@ export function beginsWith(text: string, start: string): boolean {
 
 export function without(text: string, part: string): string {
   return apply(replace, text, [part, '']) as string;
+}
+
+export function upTo(text: string, end: string): string {
+  return (apply(split, text, [end]) as string[])[0] ?? text;
 }
 
 export function sourceOf(code: unknown): string {

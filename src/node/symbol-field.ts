@@ -1,9 +1,17 @@
-import { OwnObject } from './realm';
+import { OwnMap, OwnObject } from './realm';
+
+/** The latest that was found for each description. To list an object's symbols is slow. */
+const keys = new OwnMap<string, symbol | undefined>();
 
 /** Reads a field that its owner keeps under a private symbol. */
 export function symbolField<T>(owner: object | undefined, description: string): T | undefined {
-  const symbols = OwnObject.getOwnPropertySymbols(owner ?? {});
-  const key = symbols.find((symbol) => symbol.description === description);
+  if (!owner) return undefined;
+  const known = keys.get(description);
+  const key =
+    known && known in owner
+      ? known
+      : OwnObject.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description);
+  keys.set(description, key ?? known);
   return key && (owner as Record<symbol, T | undefined>)[key];
 }
 

@@ -1,5 +1,6 @@
 // Wall time and the package's timers that go by it, whatever a test mocks before or after this file loads.
 import { ignore, startAlarm, startTimer, type Cancel, type Timers, type WallMs } from '../core';
+import { OwnMath } from './realm';
 import { builtin, nodeGlobal } from './modules';
 import { timersBehindMocks } from './node-test-mocks';
 import { shared } from './shared';
@@ -83,7 +84,7 @@ export function nodeTimerTime(): WallMs {
 /** A stall between the two readings makes a sample too low, so the highest of a few is right. */
 function measureOffset(): number {
   const sample = (): number => nodeTimerStart() - wallNow();
-  return Math.max(sample(), sample(), sample());
+  return OwnMath.max(sample(), sample(), sample());
 }
 
 /** May fire up to a millisecond early. */

@@ -47,6 +47,10 @@ class Collector implements RunListener {
     this.sleeps.onSkip(ms, past);
   }
 
+  onTimeGivenBack(ms: number): void {
+    this.sleeps.onTimeGivenBack(ms);
+  }
+
   onHeld(ms: number, holders: readonly string[]): void {
     this.sleeps.onHeld(ms, holders);
   }
@@ -74,6 +78,11 @@ class Collector implements RunListener {
         .filter(([, { sleptMs }]) => sleptMs >= LEAST_SLEEP_MS)
         .map(([test, { sleptMs, holders }]) =>
           this.row(sleptMs, `${duration(sleptMs)}, for ${list(holders)}`, test),
+        ),
+      givenTime: passed
+        .filter(([, { givenBackMs, skippedPast }]) => givenBackMs > 0 && skippedPast.size === 0)
+        .map(([test, { givenBackMs }]) =>
+          this.row(givenBackMs, `${duration(givenBackMs)} more`, test),
         ),
       skippedPast: passed
         .filter(([, { skippedPast }]) => skippedPast.size > 0)

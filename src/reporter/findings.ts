@@ -19,6 +19,7 @@ export interface Findings {
   readonly savedMs: number;
   readonly sleepers: Row[];
   readonly skippedPast: Row[];
+  readonly givenTime: Row[];
   readonly leaks: Row[];
 }
 

@@ -13,6 +13,7 @@ export interface Tally {
   readonly invocation: number | undefined;
   skippedMs: number;
   readonly skippedPast: Set<string>;
+  givenBackMs: number;
   sleptMs: number;
   readonly holders: Set<string>;
 }
@@ -33,6 +34,10 @@ export class Sleeps implements Observer {
     const tally = this.tally();
     tally.skippedMs += ms;
     for (const name of past) tally.skippedPast.add(name);
+  }
+
+  onTimeGivenBack(ms: number): void {
+    this.tally().givenBackMs += ms;
   }
 
   onHeld(ms: number, holders: readonly string[]): void {
@@ -69,6 +74,7 @@ export class Sleeps implements Observer {
       invocation,
       skippedMs: 0,
       skippedPast: new OwnSet<string>(),
+      givenBackMs: 0,
       sleptMs: 0,
       holders: new OwnSet<string>(),
     };

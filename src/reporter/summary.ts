@@ -28,6 +28,10 @@ export function summarize(files: readonly Findings[], shorten: (path: string) =>
       "Passing tests that were skipped past what can't be moved",
       (file) => file.skippedPast,
     ),
+    ...section(
+      'Tests that passed only as the last resort extended their timeout',
+      (file) => file.givenTime,
+    ),
     ...section('Left running when their file ended', (file) => file.leaks),
   ];
   const count = files.length === 1 ? '1 test file' : `${files.length} test files`;

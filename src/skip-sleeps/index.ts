@@ -1,5 +1,5 @@
 import { collectIfAsked } from '../reporter/collector';
-import { installLine } from './install';
+import { installLine, keepRealTimeOn } from './install';
 
 const line = installLine('skip-sleeps');
 collectIfAsked();
@@ -14,6 +14,7 @@ collectIfAsked();
  *   expect(await server.verify(token)).toBe(true);
  * });
  */
-export function keepRealTime(): void {
-  line?.scopes.keepRealTime();
+export function keepRealTime(): void;
+export function keepRealTime(...args: unknown[]): void {
+  keepRealTimeOn(line, args);
 }

@@ -25,3 +25,13 @@ export function isRunOnRealTime(): boolean {
   if (['', '0', 'false'].includes(value)) return false;
   throw new TypeError(mustBe(REAL_TIME_VARIABLE, '1 or 0', value));
 }
+
+/** A callback would never run, and so its assertions could not fail. */
+export function keepRealTimeOn(line: Line | undefined, [given]: unknown[]): void {
+  if (typeof given === 'function') {
+    throw new TypeError(
+      'keepRealTime takes no callback. Call it first, and it holds for the rest of the test, the describe or the file.',
+    );
+  }
+  line?.scopes.keepRealTime();
+}

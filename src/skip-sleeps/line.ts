@@ -22,7 +22,7 @@ import { FileWrites } from './clocks/file-writes';
 import { Readings } from './clocks/readings';
 import { LastResort } from './last-resort';
 import { Pace } from './pace';
-import { needsWallPace, type Facts } from './rule';
+import type { Facts } from './rule';
 import { Scopes } from './scopes';
 import { Skipper } from './skipper';
 
@@ -31,15 +31,15 @@ export class Line implements SetupLine {
   readonly writes = new FileWrites();
   readonly lastResort = new LastResort();
   readonly scopes: Scopes = new Scopes(this);
-  readonly pace: Pace = new Pace(() => mayHaveEnded() || needsWallPace(this.observe(false)));
-  private readonly skipper = new Skipper(this);
   private readonly readings = new Readings(processTime);
+  readonly pace: Pace = new Pace(this.readings, () => this.observe(false));
+  private readonly skipper = new Skipper(this);
   private readonly tasks = new EngineTasks();
   private readonly addons = new AddonListeners();
   private readonly clocks = shiftClocks(this.readings, {
     writes: this.writes,
     tasks: this.tasks,
-    aroundSyncChild: (run) => this.pace.atWallPace(run),
+    aroundSyncChild: (run) => this.pace.besideOtherClock(run),
   });
   /** The names of the clocks that could not be shifted. */
   readonly unshiftedClocks = this.clocks.leftBehind;
@@ -67,28 +67,28 @@ export class Line implements SetupLine {
 
   /** A test or a hook has started, or has asked for real time. */
   onScopeChange(): void {
-    this.readings.isDateReal = this.scopes.isRealTime();
+    this.readings.isDateReal = this.scopes.isDateReal();
     this.pace.update();
     this.skipper.wake();
+  }
+
+  /** Else the date would have to make up for the whole file at once, in the first test to meet another process. */
+  onBetweenTests(): void {
+    this.readings.catchUpDate();
   }
 
   onSleep(): void {
     this.skipper.wake();
   }
 
-  onLimit(isOver: () => boolean): Extension {
-    return this.lastResort.onLimit(isOver);
+  onLimit(length: WallMs, isOver: () => boolean): Extension {
+    return this.lastResort.onLimit(length, isOver);
   }
 
-  /** Whether there is anything to skip to. That is quicker to find out than all the facts. */
-  mayHaveTarget(): boolean {
-    if (mayHaveEnded()) return false;
-    return openClocks.size > 0 || schedule.nextTargetIn() < Infinity || isSlowZeroMsNext();
-  }
-
-  /** A steady pace does at all times. */
+  /** A steady pace does at all times, and so does anything that could be skipped to. */
   needsLookingAfter(): boolean {
-    return this.pace.isOn() ? !mayHaveEnded() : this.mayHaveTarget();
+    const hasTarget = openClocks.size > 0 || schedule.nextTargetIn() < Infinity;
+    return (this.pace.isOn() || hasTarget) && !mayHaveEnded();
   }
 
   /** `hasJustRun` says whether a callback of the program's ran in the latest turn. */
@@ -107,7 +107,7 @@ export class Line implements SetupLine {
       isWriteRecent: this.writes.isRecent(),
       nextTimerIn: schedule.nextDueIn(),
       nextTargetIn: schedule.nextTargetIn(),
-      isSlowZeroMsNext: isSlowZeroMsNext(),
+      isSlowZeroMsNext: processTime.pace < 1 && schedule.isNextOfZeroMs(),
       waits: arrayFrom(openClocks, (clock) => ({
         horizon: clock.horizon(),
         keepsRealPace: clock.settings.advanceTimers === 'realTime',
@@ -118,8 +118,7 @@ export class Line implements SetupLine {
   private stop(): void {
     this.skipper.stop();
     this.pace.stop();
-    // For a clock that is still in use, as one that somebody has wrapped since.
-    this.readings.isDateReal = true;
+    this.readings.stop();
     this.clocks.restore();
   }
 }
@@ -127,10 +126,6 @@ export class Line implements SetupLine {
 /** In case each sign of the file's end has failed, and its timers would be skipped for ever. */
 function mayHaveEnded(): boolean {
   return runningTestTimeouts().length === 0 && isModuleRegistryEmpty();
-}
-
-function isSlowZeroMsNext(): boolean {
-  return processTime.pace < 1 && schedule.isNextOfZeroMs();
 }
 
 /** Anyone may assign to the defaults. A wait reports a bad value, and here it counts as unset. */

@@ -1,31 +1,36 @@
 // Steady time: while the process works or is stalled, process time runs slowly. Sleeps are skipped anyway.
 import { openClocks } from '../clock/wait-clock';
-import { ignore, type Cancel } from '../core';
-import { hook, type Observer } from '../node/hook/hook';
-import { OwnSet } from '../node/realm';
-import { nodeTimerTime, soon } from '../node/wall-time';
-import { processTime } from '../time/process-time';
+import { ignore, type Cancel, type WallMs } from '../core';
+import { hook } from '../node/hook/hook';
 import { delayOf, startOf, type NodeTimer } from '../node/node-timer';
-import { runningTestTimeouts } from '../time/runner-timers';
+import { OwnSet } from '../node/realm';
+import { nodeTimerTime } from '../node/wall-time';
+import { processTime } from '../time/process-time';
+import { runningTestTimeouts, testTimeoutListeners } from '../time/runner-timers';
+import { activity } from '../work/activity';
+import type { Readings } from './clocks/readings';
+import { needsWallPace, onWallTime, type Facts } from './rule';
 
 /** Slow enough for a sleep of 50 ms to outlast a second of work. Not 0, so that a timer fires beside endless work. */
 const STEADY_PACE = 1 / 20;
-/** Time is real from this share of Jest's timeout on: a wait's default of 4500 ms in Jest's 5000. */
+/** Time falls behind by at most this share of a test's timeout, so a test that needs it to pass has most of that left. */
+const MOST_LAG_SHARE = 0.25;
+/** The pace is the wall's from this share of Jest's timeout on: a wait's default of 4500 ms in Jest's 5000. */
 const LAST_STEADY_SHARE = 0.9;
+/** Stands in for a timeout while the file loads. */
+const JEST_DEFAULT_TIMEOUT_MS = 5000;
 
 /** Each starts something that has a clock of its own. */
-const OTHER_CLOCKS = new OwnSet(['PROCESSWRAP', 'WORKER', 'STATWATCHER']);
-/** Whether a connection leads to another process shows only once both of its ends could be there. */
-const CONNECTIONS = new OwnSet(['TCPWRAP', 'PIPEWRAP', 'UDPWRAP']);
-const CONNECTS = new OwnSet(['TCPCONNECTWRAP', 'PIPECONNECTWRAP']);
+const OTHER_CLOCKS = new OwnSet(['PROCESSWRAP', 'WORKER', 'STATWATCHER', 'UDPWRAP']);
 
-export class Pace implements Observer {
+export class Pace {
   private isSteady = false;
-  private readonly connects = new OwnSet<number>();
-  private cancelUpdate?: Cancel;
   private stopObserving: Cancel = ignore;
 
-  constructor(private readonly needsWallPace: () => boolean) {}
+  constructor(
+    private readonly readings: Pick<Readings, 'showDateElsewhere'>,
+    private readonly observe: () => Facts,
+  ) {}
 
   isOn(): boolean {
     return this.isSteady;
@@ -34,19 +39,24 @@ export class Pace implements Observer {
   start(): void {
     if (this.isSteady) return;
     this.isSteady = true;
-    this.stopObserving = hook.observe(this);
+    this.stopObserving = hook.observe({
+      onStart: (_, type) => OTHER_CLOCKS.has(type) && this.onOtherClock(),
+    });
+    activity.onConnectionElsewhere(() => this.onOtherClock());
+    testTimeoutListeners.add((timeout) => limitLag(delayOf(timeout)));
+    limitLag(JEST_DEFAULT_TIMEOUT_MS);
     this.update();
   }
 
   stop(): void {
     this.isSteady = false;
     this.stopObserving();
-    this.cancelUpdate?.();
-    this.keepWallPace();
+    processTime.setPace(1);
   }
 
-  atWallPace<T>(run: () => T): T {
-    this.keepWallPace();
+  /** For a child that blocks the process. */
+  besideOtherClock<T>(run: () => T): T {
+    this.onOtherClock();
     try {
       return run();
     } finally {
@@ -56,36 +66,24 @@ export class Pace implements Observer {
 
   update(): void {
     if (!this.isSteady) return;
+    const facts = this.observe();
     const isLate = runningTestTimeouts().some(isAlmostUp);
-    processTime.setPace(isLate || this.needsWallPace() ? 1 : STEADY_PACE);
+    processTime.setPace(isLate || needsWallPace(facts) ? 1 : STEADY_PACE);
+    this.readings.showDateElsewhere(onWallTime(facts).length > 0);
     // A wait that would have failed by now on real timers is to do so with its own error.
     if (isLate) openClocks.forEach(({ deadline }) => deadline.catchUpWithWall());
   }
 
-  onStart(_: object, type: string, asyncId: number): void {
-    if (OTHER_CLOCKS.has(type)) this.keepWallPace();
-    if (CONNECTS.has(type)) this.connects.add(asyncId);
-    if (CONNECTIONS.has(type)) this.updateSoon();
-  }
-
-  onCallback(asyncId: number): void {
-    if (this.connects.delete(asyncId)) this.updateSoon();
-  }
-
-  /** Until the next update. */
-  private keepWallPace(): void {
+  /** This holds until the next update, which would come too late. Runs in the hook. */
+  private onOtherClock(): void {
+    if (!this.isSteady) return;
     processTime.setPace(1);
+    this.readings.showDateElsewhere(true);
   }
+}
 
-  /** After two turns, in which a server of this process accepts the connection. */
-  private updateSoon(): void {
-    this.cancelUpdate ??= soon(() => {
-      this.cancelUpdate = soon(() => {
-        this.cancelUpdate = undefined;
-        this.update();
-      });
-    });
-  }
+function limitLag(timeout: WallMs): void {
+  processTime.limitLag(MOST_LAG_SHARE * timeout);
 }
 
 function isAlmostUp(timeout: NodeTimer): boolean {

@@ -126,7 +126,7 @@ function connections({ work, listeningTime }: Facts): Work[] {
   return work.filter((piece) => listeningTime > 0 && hasOwnClock(piece));
 }
 
-function isPending(work: Work): boolean {
+export function isPending(work: Work): boolean {
   return isAtLeast(statusOf(work, PATIENCE_TO_SKIP), 'pending');
 }
 

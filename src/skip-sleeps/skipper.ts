@@ -17,6 +17,8 @@ const LOOK_MS = 1;
 const PAUSE_SHARE = 0.05;
 /** …but at most this, which is what a sleep after long work may cost. */
 const LONGEST_PAUSE_MS = 20;
+/** Beside thousands of sockets, gathering the facts is slow. A look does that two or three times, and is to take about a tenth of the time at most. */
+const PAUSE_PER_READING = 20;
 
 /**
  * Node may take a millisecond to get to its timers. A stall then would fall within a real sleep, so
@@ -35,6 +37,8 @@ export class Skipper {
   private lastSkipAt = wallNow();
   private lastLookAt = wallNow();
   private pauseMs: WallMs = 0;
+  /** What gathering the facts took the last two times. Either may include a stall. */
+  private readingMs = { latest: 0, before: 0 };
   private cancel: Cancel = ignore;
 
   constructor(private readonly line: Line) {}
@@ -55,8 +59,10 @@ export class Skipper {
   private pause(): void {
     const { line } = this;
     this.isAwake = line.needsLookingAfter();
-    if (!this.isAwake) return line.pace.update();
-    this.pauseMs = OwnMath.min(wallSince(this.lastSkipAt) * PAUSE_SHARE, LONGEST_PAUSE_MS);
+    if (!this.isAwake) return processTime.setPace(1);
+    const pauseByAge = OwnMath.min(wallSince(this.lastSkipAt) * PAUSE_SHARE, LONGEST_PAUSE_MS);
+    const { latest, before } = this.readingMs;
+    this.pauseMs = OwnMath.max(pauseByAge, PAUSE_PER_READING * OwnMath.min(latest, before));
     const resume = (): void => {
       line.pace.update();
       this.look();
@@ -67,7 +73,7 @@ export class Skipper {
 
   /** A verdict stands once it has been reached twice in a row, with a whole turn of the event loop between. */
   private look(): void {
-    if (!this.line.mayHaveTarget()) return this.rest();
+    if (!this.line.needsLookingAfter()) return this.rest();
     const turns = new Turns();
     let isCancelled = false;
     let uncharged = this.pauseMs;
@@ -76,7 +82,9 @@ export class Skipper {
 
     const afterTurn = (isSecond: boolean): void => {
       const { ms, hasCallbackRun } = turns.latest;
+      const start = wallNow();
       const facts = this.line.observe(hasCallbackRun);
+      this.readingMs = { latest: wallSince(start), before: this.readingMs.latest };
       const patience = shortPatience(facts.listeningTime);
       new ProcessReading(facts.work, hasCallbackRun, patience).charge(ms + uncharged);
       uncharged = 0;
@@ -105,10 +113,11 @@ export class Skipper {
     if (action === 'listen') processTime.makeUp(OwnMath.min(this.pauseMs, facts.nextTimerIn));
 
     // Any time beyond a pause and a look was spent on work, which no skip would have saved.
-    const held = OwnMath.min(wallSince(this.lastLookAt), LONGEST_PAUSE_MS + 2 * LOOK_MS);
-    // A timeout of Node's own, as on a slow request, is no sleep that the test is waiting out.
-    const isSleeping = facts.waits.length > 0 || schedule.hasTimerOfProgram();
-    if (action === 'withhold' && isSleeping) this.line.lastResort.withhold(held);
+    const held = OwnMath.min(
+      wallSince(this.lastLookAt),
+      OwnMath.max(this.pauseMs, LONGEST_PAUSE_MS) + 2 * LOOK_MS,
+    );
+    if (action === 'withhold') this.line.lastResort.withhold(held, facts);
     if (holders.length > 0) runEvents.listener?.onHeld(held, holders);
     this.rest();
   }

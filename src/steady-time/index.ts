@@ -1,5 +1,5 @@
 import { collectIfAsked } from '../reporter/collector';
-import { installLine } from '../skip-sleeps/install';
+import { installLine, keepRealTimeOn } from '../skip-sleeps/install';
 
 const line = installLine('steady-time');
 line?.beSteady();
@@ -16,6 +16,7 @@ collectIfAsked();
  *   expect(performance.now() - start).toBeLessThan(100);
  * });
  */
-export function keepRealTime(): void {
-  line?.scopes.keepRealTime();
+export function keepRealTime(): void;
+export function keepRealTime(...args: unknown[]): void {
+  keepRealTimeOn(line, args);
 }

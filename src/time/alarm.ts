@@ -1,6 +1,6 @@
 import type { Cancel, WallMs } from '../core';
 import { keepTurning, ownTimer } from '../node/wall-time';
-import { queueAt, unqueue, type NodeTimer } from '../node/node-timer';
+import { queueAt, unqueue, unref, type NodeTimer } from '../node/node-timer';
 
 /** One timer of the package's own, behind all that `queueAt` has queued. */
 export class Alarm {
@@ -16,11 +16,11 @@ export class Alarm {
       this.timer = undefined;
       this.clear();
       this.ring();
-    }, 1);
+    }, 1) as unknown as NodeTimer;
     // It keeps the process alive only for a pass that somebody is waiting for.
-    if (ms > 0) timer.unref();
+    if (ms > 0) unref(timer);
     else this.stopTurning = keepTurning();
-    this.timer = timer as unknown as NodeTimer;
+    this.timer = timer;
     queueAt(this.timer, (nodeNow) => (ms > 0 ? nodeNow + ms : 0));
   }
 

@@ -1,9 +1,11 @@
+import { listOf } from '../node/realm';
+
 /** Obsolete items are dropped whenever the number of all has doubled. Fewer than this are not worth it. */
 const LEAST_SWEEP = 100;
 
 /** A binary heap whose items may become obsolete unannounced, as a timer does when it is cleared. */
 export class Heap<T> {
-  private items: T[] = [];
+  private items = listOf<T>();
   private sweepAt = LEAST_SWEEP;
 
   constructor(

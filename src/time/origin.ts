@@ -6,7 +6,14 @@ import { runningResource } from '../node/hook/running';
 import { contains, OwnMap, sourceOf } from '../node/realm';
 import { nodeGlobal } from '../node/modules';
 import { isJest, isOfTestFile } from '../node/sandbox';
-import { callbackOf, delayOf, isInterval, isTimer, type NodeTimer } from '../node/node-timer';
+import {
+  callbackOf,
+  delayOf,
+  isInterval,
+  isRefed,
+  isTimer,
+  type NodeTimer,
+} from '../node/node-timer';
 
 /** A timer of the program's, or one that Node sets on its behalf. */
 export type ProgramOrigin = 'timeout' | 'intervalStart' | 'intervalRepeat';
@@ -24,7 +31,7 @@ export function originOf(timer: NodeTimer): Origin {
 
 /** Whether Node has set it for the program. It unrefs those, which it has yet to do in the hook. */
 export function isNodesOwn(timer: NodeTimer): boolean {
-  return !timer.hasRef() && !isOfTestFile(callbackOf(timer));
+  return !isRefed(timer) && !isOfTestFile(callbackOf(timer));
 }
 
 /** Walking the stack is slow, so the source text of the program's callbacks is remembered. */

@@ -23,6 +23,10 @@ export class ProcessTime {
   private current: Stretch = { start: 0, lead: 0, pace: 1 };
   private readonly stretches = [this.current];
   private skippedInAll = 0;
+  private askedPace = 1;
+  private mostLag = Infinity;
+  /** The lead at which the lag has come to its limit. */
+  private leastLead = -Infinity;
 
   constructor(private readonly wallNow: () => WallMs) {}
 
@@ -31,12 +35,12 @@ export class ProcessTime {
   }
 
   get pace(): number {
-    return this.current.pace;
+    return this.currentAt(this.wallNow()).pace;
   }
 
   now(): ProcessMs {
     const moment = this.wallNow();
-    return moment + leadIn(this.current, moment);
+    return moment + leadIn(this.currentAt(moment), moment);
   }
 
   since(start: ProcessMs): ProcessMs {
@@ -45,12 +49,15 @@ export class ProcessTime {
 
   /** How far it is ahead of wall time. After a slow pace, that may be negative. */
   lead(): number {
-    return leadIn(this.current, this.wallNow());
+    const moment = this.wallNow();
+    return leadIn(this.currentAt(moment), moment);
   }
 
   /** The same at an earlier moment, for a stamp from a clock that may be up to `lag` behind. */
   leadAt(moment: WallMs, lag: WallMs = 0): number {
-    const past = OwnMath.min(moment, this.wallNow());
+    const present = this.wallNow();
+    this.currentAt(present);
+    const past = OwnMath.min(moment, present);
     return leadIn(this.stretchAt(past + lag), past);
   }
 
@@ -62,22 +69,54 @@ export class ProcessTime {
   skip(ms: ProcessMs): void {
     if (ms <= 0) return;
     this.skippedInAll += ms;
-    this.begin(ms, this.pace);
+    this.begin(ms);
   }
 
-  /** Counts in full some wall time that has passed at a slow pace. That is no skip. */
+  /** Moves it on for wall time that has passed at a slow pace. That is no skip. */
+  catchUp(ms: ProcessMs): void {
+    this.begin(ms);
+  }
+
+  /** Counts in full some wall time that has just passed. */
   makeUp(ms: WallMs): void {
-    if (this.pace < 1) this.begin(ms * (1 - this.pace), this.pace);
+    if (this.pace < 1) this.catchUp(ms * (1 - this.pace));
   }
 
+  /** A slow one holds only for as long as the lag is within its limit. */
   setPace(pace: number): void {
-    if (pace !== this.pace) this.begin(0, pace);
+    if (pace === this.askedPace) return;
+    this.askedPace = pace;
+    this.begin(0);
   }
 
-  private begin(jump: ProcessMs, pace: number): void {
+  /** From now on, it falls at most this far behind wall time. A skip makes up for lag, but saves up none. */
+  limitLag(ms: number): void {
+    this.mostLag = ms;
+    this.leastLead = -Infinity;
+    this.begin(0);
+  }
+
+  /** A slow stretch ends by itself, also in the middle of a loop that lets nothing else run. */
+  private currentAt(moment: WallMs): Stretch {
+    const { start, lead, pace } = this.current;
+    if (pace < 1 && leadIn(this.current, moment) < this.leastLead) {
+      const reachedAt = start + (lead - this.leastLead) / (1 - pace);
+      this.add({ start: reachedAt, lead: this.leastLead, pace: 1 });
+    }
+    return this.current;
+  }
+
+  private begin(jump: ProcessMs): void {
     const start = this.wallNow();
-    this.current = { start, lead: leadIn(this.current, start) + jump, pace };
-    this.stretches[this.stretches.length] = this.current;
+    const lead = leadIn(this.currentAt(start), start) + jump;
+    this.leastLead = OwnMath.max(this.leastLead, lead - this.mostLag);
+    const pace = lead > this.leastLead ? this.askedPace : 1;
+    if (jump !== 0 || pace !== this.current.pace) this.add({ start, lead, pace });
+  }
+
+  private add(stretch: Stretch): void {
+    this.current = stretch;
+    this.stretches[this.stretches.length] = stretch;
     this.listeners.forEach((listener) => listener());
   }
 

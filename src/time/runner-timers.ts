@@ -1,5 +1,5 @@
 // The test runner's own timers, among which is the timeout of each test that is under way.
-import { OwnMap, OwnSet, OwnWeakRef } from '../node/realm';
+import { arrayFrom, OwnMap, OwnSet, OwnWeakRef } from '../node/realm';
 import { shared } from '../node/shared';
 import { delayOf, hasEnded, restart, type NodeTimer } from '../node/node-timer';
 
@@ -29,9 +29,9 @@ export function isRunnerTimer(timer: NodeTimer): boolean {
 }
 
 export function runningTestTimeouts(): NodeTimer[] {
-  return [...timers].flatMap(([held, isTestTimeout]) => {
+  return arrayFrom(timers.keys()).flatMap((held) => {
     const timer = held.deref();
-    return isTestTimeout && timer && !hasEnded(timer) ? timer : [];
+    return timers.get(held) && timer && !hasEnded(timer) ? timer : [];
   });
 }
 

@@ -3,14 +3,21 @@
 import { LONGEST_DELAY, type Cancel, type ProcessMs } from '../core';
 import { ownership } from '../node/hook/ownership';
 import { runningResource } from '../node/hook/running';
-import { OwnMap, OwnSet, OwnWeakMap, OwnWeakSet } from '../node/realm';
+import { OwnMap, OwnMath, OwnSet, OwnWeakMap } from '../node/realm';
 import { nextTick, nodeTimerTime, sampleTimer, soon } from '../node/wall-time';
 import { shared } from '../node/shared';
 import { onTestFileEnd } from '../node/test-file';
 import { processTime } from './process-time';
 import { Alarm } from './alarm';
 import { Heap } from './heap';
-import { delayOf, followRestarts, hasEnded, isInterval, isTimer } from '../node/node-timer';
+import {
+  delayOf,
+  followRestarts,
+  hasEnded,
+  isInterval,
+  isRefed,
+  isTimer,
+} from '../node/node-timer';
 import { queueAt, runIn, startOf, type NodeTimer } from '../node/node-timer';
 import { isNodesOwn } from './origin';
 import { isRunnerTimer } from './runner-timers';
@@ -31,6 +38,14 @@ interface Entry {
   readonly turn: object | undefined;
 }
 
+/** A timer that the program may be waiting out. */
+export interface Sleeper {
+  /** When it was first set, however often it has repeated or been refreshed since. */
+  readonly startedAt: ProcessMs;
+  readonly delay: ProcessMs;
+  readonly repeats: boolean;
+}
+
 function byDueTime(a: Entry, b: Entry): number {
   return a.dueAt - b.dueAt || a.order - b.order;
 }
@@ -46,8 +61,8 @@ class Schedule {
   /** Node has yet to list a new timer when the hook hears of it, so parking waits for a tick. */
   private readonly started = new OwnMap<NodeTimer, Start>();
   private readonly parked = new OwnWeakMap<NodeTimer, Entry>();
-  /** All that have ever been in the schedule. */
-  private readonly known = new OwnWeakSet<NodeTimer>();
+  /** Has an entry for each timer that has ever been in the schedule. */
+  private readonly firstStarts = new OwnWeakMap<NodeTimer, ProcessMs>();
   private readonly isObsolete = (entry: Entry): boolean =>
     hasEnded(entry.timer) || this.parked.get(entry.timer) !== entry;
   /** The timers that are worth skipping to. */
@@ -118,9 +133,14 @@ class Schedule {
     return !!next && delayOf(next.timer) <= 1;
   }
 
-  /** Whether any is pending that the program has set itself. */
-  hasTimerOfProgram(): boolean {
-    return this.targets.some(({ timer }) => !isNodesOwn(timer));
+  /** Asks of the timers that keep Node alive. Node's own timeouts, as on a slow request, don't. */
+  hasSleeper(test: (sleeper: Sleeper) => boolean): boolean {
+    return this.targets.some(({ timer }) => {
+      const startedAt = this.firstStarts.get(timer) ?? -Infinity;
+      return (
+        isRefed(timer) && test({ startedAt, delay: delayOf(timer), repeats: isInterval(timer) })
+      );
+    });
   }
 
   /** Calls back as Node starts its next pass over timers. What a skip then releases runs at once. */
@@ -162,7 +182,7 @@ class Schedule {
 
   private note(timer: NodeTimer, start: Start): void {
     this.queueUpdate();
-    this.known.add(timer);
+    if (!this.firstStarts.has(timer)) this.firstStarts.set(timer, start.at ?? -Infinity);
     this.parked.delete(timer);
     this.started.delete(timer);
     this.started.set(timer, start);
@@ -171,7 +191,7 @@ class Schedule {
   /** It may be from before the import, as is the one that `fetch` keeps for all its timeouts. */
   private onRestart(timer: NodeTimer): void {
     if (hasEnded(timer) || isRunnerTimer(timer)) return;
-    if (this.known.has(timer) || ownership.ownerOfCall() === 'file') this.add(timer);
+    if (this.firstStarts.has(timer) || ownership.ownerOfCall() === 'file') this.add(timer);
   }
 
   private update(): void {
@@ -188,7 +208,12 @@ class Schedule {
     // Before the schedule, process time ran at the wall's pace.
     const startedAt = at ?? processTime.now() - (nodeTimerTime() - startOf(timer));
     this.count++;
-    const entry = { timer, dueAt: startedAt + Math.trunc(delayOf(timer)), order: this.count, turn };
+    const entry = {
+      timer,
+      dueAt: startedAt + OwnMath.trunc(delayOf(timer)),
+      order: this.count,
+      turn,
+    };
     this.parked.set(timer, entry);
     const isTarget = !isOwn && !(isInterval(timer) && isNodesOwn(timer));
     (isTarget ? this.targets : this.others).add(entry);
@@ -216,7 +241,7 @@ class Schedule {
   private releaseDue(): ProcessMs {
     this.alarm.clear();
     const time = processTime.now();
-    const limit = time >= ringsAt(this.first()) ? Math.floor(time) + 1 : -Infinity;
+    const limit = time >= ringsAt(this.first()) ? OwnMath.floor(time) + 1 : -Infinity;
     let last: Entry | undefined;
     for (let next = this.first(); next; next = this.first()) {
       if (next.dueAt >= limit && !(processTime.pace < 1 && areSiblings(last, next))) break;
@@ -234,11 +259,12 @@ class Schedule {
     this.alarmAt = isUrgent ? -Infinity : (next?.dueAt ?? Infinity);
     if (isUrgent) return this.alarm.set(0);
     const wallMs = (ringsAt(next) - processTime.now()) / processTime.pace;
-    if (next) this.alarm.set(Math.max(1, Math.ceil(wallMs)));
+    if (next) this.alarm.set(OwnMath.max(1, OwnMath.ceil(wallMs)));
   }
 
   private first(): Entry | undefined {
-    const [target, other] = [this.targets.first(), this.others.first()];
+    const target = this.targets.first();
+    const other = this.others.first();
     return target && other && byDueTime(other, target) < 0 ? other : (target ?? other);
   }
 
@@ -249,7 +275,7 @@ class Schedule {
     this.started.clear();
     for (let next = this.first(); next; next = this.first()) {
       this.parked.delete(next.timer);
-      runIn(next.timer, Math.max(1, Math.ceil(timeUntil(next))));
+      runIn(next.timer, OwnMath.max(1, OwnMath.ceil(timeUntil(next))));
     }
     stopFollowing();
   }
@@ -258,11 +284,11 @@ class Schedule {
 /** Node counts in whole ms. At a slow pace, that would take up to twenty of the wall's off a timer. */
 function ringsAt(entry: Entry | undefined): ProcessMs {
   const dueAt = entry?.dueAt ?? Infinity;
-  return processTime.pace < 1 ? dueAt : Math.floor(dueAt);
+  return processTime.pace < 1 ? dueAt : OwnMath.floor(dueAt);
 }
 
 function timeUntil(entry: Entry | undefined): ProcessMs {
-  return entry ? Math.max(0, entry.dueAt - processTime.now()) : Infinity;
+  return entry ? OwnMath.max(0, entry.dueAt - processTime.now()) : Infinity;
 }
 
 export const schedule: Schedule = shared('scheduleOfTimers', () => new Schedule());

@@ -1,6 +1,7 @@
 import { lineSlot } from '../clock/setup-line';
+import { untilCancelled } from '../clock/sleeps';
 import type { WaitClock } from '../clock/wait-clock';
-import { step, type Cadence, type Settings } from '../core';
+import { ignore, step, type Cadence, type Cancel, type Pause, type Settings } from '../core';
 import { nextTimer, sleepFor } from '../time/timers';
 
 /**
@@ -21,9 +22,19 @@ export function dropInCadence(settings: Settings, clock: WaitClock): Cadence {
       return attempt >= attempts && (isCountEnough() || clock.deadline.hasPassed());
     },
     sleep: (pause, wake) =>
-      isCountEnough() && !lineSlot.line
-        ? sleepFor(Math.floor(pause.ms), wake)
+      isCountEnough()
+        ? sleepOnPlainTimer(clock, pause, wake)
         : clock.sleepPastDeadline(pause, wake),
     watchWork: () => clock.runPastDeadline(),
+  };
+}
+
+/** It may end a little early, as the original's does. A setup line skips only for a clock that sleeps. */
+function sleepOnPlainTimer(clock: WaitClock, pause: Pause, wake: () => void): Cancel {
+  const stopSleep = lineSlot.line && clock.begin(untilCancelled(pause), ignore);
+  const stopTimer = sleepFor(Math.floor(pause.ms), wake);
+  return () => {
+    stopTimer();
+    stopSleep?.();
   };
 }

@@ -3,7 +3,7 @@ import { ignore, type Cancel, type ProcessMs } from '../core';
 import type { Chain } from './resources/chain';
 import { whileInUse } from '../node/in-use';
 import { soon } from '../node/wall-time';
-import { OwnSet } from '../node/realm';
+import { arrayFrom, OwnSet } from '../node/realm';
 import { Recorder } from './recorder';
 import { shared } from '../node/shared';
 import { onTestFileEnd } from '../node/test-file';
@@ -71,7 +71,7 @@ class Activity {
     this.cancelNotice ??= soon(() => {
       const { ran } = this;
       this.endNotice();
-      for (const listener of [...this.listeners]) listener(ran);
+      for (const listener of arrayFrom(this.listeners)) listener(ran);
     });
   }
 
@@ -116,6 +116,11 @@ class Activity {
   /** Makes the program's timers go by process time, until the test file ends. */
   scheduleTimers(): void {
     schedule.start(() => this.pendingTimers());
+  }
+
+  /** Tells, in the hook, when a connection to another process has opened or been taken over. */
+  onConnectionElsewhere(listener: () => void): void {
+    this.recorder.sockets.onConnectionElsewhere(listener);
   }
 
   /** Says that a wait makes an attempt, and gives what to call once that has settled. */

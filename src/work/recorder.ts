@@ -4,6 +4,7 @@ import { unlessFaulty } from '../node/faults';
 import { hook, type Observer } from '../node/hook/hook';
 import { Notes } from '../node/hook/notes';
 import { isAsyncResource, isContinuation, runningResource } from '../node/hook/running';
+import { listOf } from '../node/realm';
 import { scheduling } from '../node/wall-time';
 import { isOfTestFile } from '../node/sandbox';
 import { callbackOf, isInterval, isTimer, type NodeTimer } from '../node/node-timer';
@@ -38,7 +39,7 @@ export class Recorder implements Observer {
   private readonly timers = new Notes<TimerNote>();
   /** Those of all else but immediates. */
   private readonly notes = new Notes<Note>();
-  private readonly sockets = new SocketNotes(this.notes);
+  readonly sockets = new SocketNotes(this.notes);
   private readonly immediates = new Immediates();
   private readonly fetches = new FetchConnections();
   /** That of the callback which is running, with the promises that follow it. */
@@ -63,12 +64,17 @@ export class Recorder implements Observer {
   /** The work that is pending at this moment. */
   read(): Work[] {
     const timers = readAll(this.timers.open());
-    return [...this.immediates.read(), ...timers, ...this.readNotes(), ...this.fetches.read()];
+    return listOf<Work>().concat(
+      this.immediates.read(),
+      timers,
+      this.readNotes(),
+      this.fetches.read(),
+    );
   }
 
   /** The same without timeouts and intervals, and so at no cost for each of those. */
   readUntimed(): Work[] {
-    return [...this.immediates.read(), ...this.readNotes(), ...this.fetches.read()];
+    return listOf<Work>().concat(this.immediates.read(), this.readNotes(), this.fetches.read());
   }
 
   /** The names of what goes by wall time, though it may be no work. */

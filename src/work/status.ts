@@ -1,11 +1,12 @@
 // The one rule for what a piece of work counts as, and how patient each of its users is. Pure.
 // docs/fake-timers.md has the same table in words.
 import type { WallMs } from '../core';
+import { ownArray } from '../node/realm';
 import type { GuessedWork, Work } from './resources/work';
 import { TAIL_MS } from './sockets/traffic';
 
 /** From the busiest. `listening` work is not pending, but may still push something. */
-const STATUSES = ['running', 'pending', 'listening', 'idle'] as const;
+const STATUSES = ownArray(['running', 'pending', 'listening', 'idle'] as const);
 export type Status = (typeof STATUSES)[number];
 
 /** The least time for which silent work stays pending. Even on a loaded machine, local work answers sooner. */

@@ -1,5 +1,6 @@
 // Gives the real event loop one turn at a time, and times those turns.
 import { ignore, type Cancel, type WallMs } from '../core';
+import { OwnMath } from '../node/realm';
 import { activity } from './activity';
 import { after, wallNow, soon } from '../node/wall-time';
 
@@ -60,7 +61,7 @@ export class Turns {
 
   private record(hasCallbackRun: boolean): void {
     const time = wallNow();
-    const ms = Math.min(time - this.latestEnd, LONGEST_TURN_MS);
+    const ms = OwnMath.min(time - this.latestEnd, LONGEST_TURN_MS);
     this.latest = { ms, stall: time - this.latestEnd - ms, hasCallbackRun };
     this.latestEnd = time;
     this.total += ms;

@@ -2,6 +2,7 @@
 import type { Cancel } from '../../core';
 import { callStack } from '../../node/call-stack';
 import { isAdvancingByItself } from '../../node/frames';
+import { ownArray } from '../../node/realm';
 import type { FakeTimers, InstalledTimers } from './adapter';
 import { globalTimer } from './global-timers';
 
@@ -47,7 +48,7 @@ interface SinonClock {
 }
 
 /** A spy hides the clock on the function it replaces, so look at several. */
-const CARRIERS = ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] as const;
+const CARRIERS = ownArray(['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval'] as const);
 const SETTERS = ['setTimeout', 'setInterval', 'setImmediate', 'nextTick', 'queueMicrotask'];
 
 export function findModernTimers(): InstalledTimers | undefined {

@@ -1,5 +1,5 @@
 import { unlessFaulty } from '../faults';
-import { OwnMap } from '../realm';
+import { arrayFrom, OwnMap } from '../realm';
 
 /** Notes that are over are swept out whenever the number of all has doubled. Fewer than this are not worth it. */
 const LEAST_SWEEP = 100;
@@ -26,18 +26,10 @@ export class Notes<T extends { isOver(key: Key): boolean }, Key = number> {
     this.notes.delete(key);
   }
 
-  /** Whether one that is not over passes the test. Unlike `open`, it may run in the hook. */
-  some(test: (note: T) => boolean): boolean {
-    this.sweep();
-    for (const note of this.notes.values()) if (test(note)) return true;
-    return false;
-  }
-
   /** Those that are not over. */
   open(): T[] {
-    if (this.notes.size === 0) return [];
     this.sweep();
-    return [...this.notes.values()];
+    return arrayFrom(this.notes.values());
   }
 
   private sweep(): void {

@@ -60,6 +60,9 @@ class Ownership {
   ownerOfCall(triggerId = runningId()): Owner {
     // Other runners keep their reporters elsewhere, or give the tests no sandbox to be told by.
     if (!isJest) return 'file';
+    // Node names another trigger than the running one where it acts for a socket or a server.
+    const isForHandle = triggerId > 0 && triggerId !== runningId();
+    if (isForHandle && this.ownerOf(triggerId) === 'file') return 'file';
     const isTriggerKnown = triggerId > 0 && !isInPromiseCallback();
     const cause = isTriggerKnown ? this.ownerOf(triggerId) : this.ownerOfTurn;
     return this.saw(ownerOfStack(callStack(), cause)) ?? cause;

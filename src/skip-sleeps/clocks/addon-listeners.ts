@@ -26,7 +26,7 @@ export class AddonListeners implements Observer {
 
   /** Their names. Their threads go by wall time. */
   otherClocks(): string[] {
-    return this.notes.some((note) => note.hasCalledBack) ? ["an addon's listener"] : [];
+    return this.notes.open().some((note) => note.hasCalledBack) ? ["an addon's listener"] : [];
   }
 
   follow(): Cancel {

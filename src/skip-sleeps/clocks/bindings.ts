@@ -1,5 +1,6 @@
 // The one place that reaches Node's native bindings, through which each form of `fs` call goes.
 import { nodeGlobal } from '../../node/modules';
+import { apply } from '../../node/realm';
 import type { Replacements } from './replace';
 
 interface Internals {
@@ -35,7 +36,7 @@ export function followSyncChildren(
     'spawn',
     (spawn) =>
       (...args) =>
-        around(() => spawn.apply(owner, args)),
+        around(() => apply(spawn, owner, args)),
   );
 }
 

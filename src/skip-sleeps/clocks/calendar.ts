@@ -1,4 +1,5 @@
 // The other ways of asking for the date, which don't go through `Date`.
+import { apply, OwnMath, OwnWeakMap } from '../../node/realm';
 import type { Readings } from './readings';
 import type { Replacements } from './replace';
 
@@ -9,7 +10,7 @@ export function shiftIntl(replace: Replacements, readings: Readings): void {
   // A fake `Intl` makes its formats with the real one.
   const { Intl: RealIntl = globalThis.Intl } = originalsOfFakeClock();
   const { prototype } = RealIntl.DateTimeFormat;
-  const formats = new WeakMap<Format, Format>();
+  const formats = new OwnWeakMap<Format, Format>();
   replace.wrapGetter<Format>(prototype, 'format', (format) => {
     if (!formats.has(format)) formats.set(format, (date) => format(orNow(date)));
     return formats.get(format) ?? format;
@@ -19,7 +20,7 @@ export function shiftIntl(replace: Replacements, readings: Readings): void {
     'formatToParts',
     (formatToParts) =>
       function (date) {
-        return formatToParts.call(this, orNow(date));
+        return apply(formatToParts, this, [orNow(date)]);
       },
   );
 }
@@ -45,7 +46,7 @@ export function shiftTemporal(replace: Replacements, readings: Readings): void {
     originalsOfFakeClock();
   if (!Temporal) return;
   const { Now, Instant } = Temporal;
-  const instant = (): Instant => new Instant(BigInt(Math.floor(readings.date() * 1000)) * 1000n);
+  const instant = (): Instant => new Instant(BigInt(OwnMath.floor(readings.date() * 1000)) * 1000n);
   const zoned = (zone: unknown = Now.timeZoneId?.() ?? Now.timeZone?.()): Zoned =>
     instant().toZonedDateTimeISO(zone);
   const methods = {

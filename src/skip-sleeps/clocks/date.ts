@@ -1,8 +1,8 @@
 // `Date`, in the test file's sandbox and outside it.
 import { callStack } from '../../node/call-stack';
 import { hasFile, readsDateForTest } from '../../node/frames';
-import { sourceOf } from '../../node/realm';
-import { jestGlobals, nodeGlobal } from '../../node/modules';
+import { apply, OwnReflect, sourceOf } from '../../node/realm';
+import { nodeGlobal } from '../../node/modules';
 import { wallNow, unfaked } from '../../node/wall-time';
 import type { Readings } from './readings';
 import type { Replacements } from './replace';
@@ -15,13 +15,17 @@ export function isNative(code: unknown): boolean {
 
 /** A date that a setup file has mocked stays as it is. Throws if that runs on wall time. */
 export function shiftDate(replace: Replacements, readings: Readings): void {
-  const read = (): number => Math.floor(readings.date());
+  const read = (): number => readings.wholeDate();
   const GivenDate = unfaked(globalThis, 'Date');
   const RealDate = nativeClassBehind(GivenDate);
   const isMocked = GivenDate !== RealDate || !isNative(GivenDate.now);
   // A mock that falls back on the real date, as jest-date-mock's does, is thus shifted too.
   if (isNative(RealDate.now)) replace.set(RealDate, 'now', read);
-  if (GivenDate === RealDate) treatAsOneType(RealDate, shiftClass(replace, globalThis, read));
+  if (GivenDate === RealDate) {
+    const fake: DateConstructor | undefined = Date === RealDate ? undefined : Date;
+    const ShiftedDate = shiftClass(replace, globalThis, read, () => alignNextFakeDate(ShiftedDate));
+    if (fake) globalThis.Date = withConstructor(fake, ShiftedDate);
+  }
   if (!isMocked) return;
 
   const clocks: Read[] = [() => GivenDate.now(), () => +new (unfaked(globalThis, 'Date'))()];
@@ -34,7 +38,7 @@ export function shiftDate(replace: Replacements, readings: Readings): void {
 export function shiftDateOutside(replace: Replacements, readings: Readings): void {
   const { now: realDate } = nodeGlobal.Date;
   const read = (): number =>
-    readings.lead() !== 0 && isAskedForTest() ? Math.floor(readings.date()) : realDate();
+    readings.isDateShifted() && isAskedForTest() ? readings.wholeDate() : realDate();
   replace.set(nodeGlobal.Date, 'now', () => read());
   shiftClass(replace, nodeGlobal, read);
 }
@@ -45,12 +49,23 @@ function isAskedForTest(): boolean {
   return !!caller && readsDateForTest(caller);
 }
 
-function shiftClass(replace: Replacements, global: typeof globalThis, read: Read): DateConstructor {
+function shiftClass(
+  replace: Replacements,
+  global: typeof globalThis,
+  read: Read,
+  beforeFakeTimers?: () => void,
+): DateConstructor {
   const RealDate = unfaked(global, 'Date');
+  const { toString } = RealDate.prototype;
   const ShiftedDate = new Proxy(RealDate, {
-    apply: () => new RealDate(read()).toString(),
+    apply: () => apply(toString, new RealDate(read()), []),
     construct: (_, args, subclass) =>
-      Reflect.construct(RealDate, args.length > 0 ? args : [read()], subclass) as Date,
+      OwnReflect.construct(RealDate, args.length > 0 ? args : [read()], subclass) as Date,
+    get(_, key, self) {
+      // @sinonjs/fake-timers asks this as it is installed.
+      if (key === 'isFake') beforeFakeTimers?.();
+      return OwnReflect.get(RealDate, key, self) as unknown;
+    },
   });
   replace.set(global, 'Date', ShiftedDate);
   // Deep equality in many libraries asks whether `date.constructor === Date`.
@@ -72,13 +87,31 @@ export function isRunning(clock: Read): boolean {
   return clock() !== first;
 }
 
-/** A fake clock's dates keep the original constructor, which early releases of Jest 30 compare. */
-function treatAsOneType(...types: DateConstructor[]): void {
-  const isDate = (value: unknown): value is Date =>
-    types.some((type) => value instanceof type && value.constructor === type);
-  const { expect } = jestGlobals() as { expect?: { addEqualityTesters?(testers: unknown): void } };
-  expect?.addEqualityTesters?.([
-    (a: unknown, b: unknown) =>
-      isDate(a) && isDate(b) && a.constructor !== b.constructor ? Object.is(+a, +b) : undefined,
-  ]);
+/** Passes the next `Date` that is assigned through `withConstructor`, if it is a fake one. */
+function alignNextFakeDate(ShiftedDate: DateConstructor): void {
+  const field = OwnReflect.getOwnPropertyDescriptor(globalThis, 'Date');
+  if (field?.value !== ShiftedDate) return;
+  OwnReflect.defineProperty(globalThis, 'Date', {
+    get: () => ShiftedDate,
+    set(given: DateConstructor & { isFake?: boolean }) {
+      const value = given?.isFake ? withConstructor(given, ShiftedDate) : given;
+      OwnReflect.defineProperty(globalThis, 'Date', { ...field, value });
+    },
+  });
+}
+
+/**
+ * From version 13, @sinonjs/fake-timers gives each date the native class as its `constructor`, for good.
+ * It would differ from that of a shifted date, so this makes each anew.
+ */
+function withConstructor(FakeDate: DateConstructor, ShiftedDate: DateConstructor): DateConstructor {
+  return new Proxy(FakeDate, {
+    construct(_, args, subclass) {
+      const made = OwnReflect.construct(FakeDate, args, subclass) as Date;
+      if (!OwnReflect.getOwnPropertyDescriptor(made, 'constructor')) return made;
+      const date = OwnReflect.construct(ShiftedDate, [made], subclass) as Date;
+      OwnReflect.defineProperty(date, 'constructor', { value: ShiftedDate });
+      return date;
+    },
+  });
 }

@@ -1,7 +1,23 @@
 // What V8 does by itself, of which no hook hears: it compiles WebAssembly, and times `waitAsync` out.
+import { apply } from '../../node/realm';
 import type { AnyFunction, Replacements } from './replace';
 
 const COMPILERS = ['compile', 'compileStreaming', 'instantiate', 'instantiateStreaming'];
+
+const { then } = Promise.prototype;
+
+/** As `finally`, which would call a `then` that a test can spy on. */
+function afterSettling(promise: Promise<unknown>, callback: () => void): unknown {
+  const onValue = (value: unknown): unknown => {
+    callback();
+    return value;
+  };
+  const onError = (error: unknown): never => {
+    callback();
+    throw error;
+  };
+  return apply(then, promise, [onValue, onError]);
+}
 
 export class EngineTasks {
   private compiling = 0;
@@ -22,10 +38,13 @@ export class EngineTasks {
       replace.wrap(globalThis.WebAssembly, name, (compile) => this.compiler(compile));
     }
     replace.wrap(globalThis.Atomics, 'waitAsync', (waitAsync) => (...args) => {
-      const result = waitAsync(...args) as { async: boolean; value: Promise<string> };
+      const result = apply(waitAsync, undefined, args) as {
+        async: boolean;
+        value: Promise<string>;
+      };
       if (!result.async) return result;
       this.waiting++;
-      void result.value.then(() => {
+      void afterSettling(result.value, () => {
         this.waiting--;
       });
       return result;
@@ -34,10 +53,10 @@ export class EngineTasks {
 
   private compiler(compile: AnyFunction): AnyFunction {
     return (...args) => {
-      const result = compile(...args) as Promise<unknown>;
+      const result = apply(compile, undefined, args) as Promise<unknown>;
       this.compiling++;
       // The caller gets the new promise, so that a rejection that it leaves unhandled stays so.
-      return result.finally(() => {
+      return afterSettling(result, () => {
         this.compiling--;
       });
     };

@@ -1,6 +1,7 @@
 // The kernel stamps a file by a coarse clock, so a stamp from around a skip might be from either side.
 // No skip is therefore made just after a write, and such a stamp is known to be from after it.
 import { builtin, nodeGlobal } from '../../node/modules';
+import { apply, listOf } from '../../node/realm';
 import { wallNow } from '../../node/wall-time';
 import { binding, prototypeIn } from './bindings';
 import type { AnyFunction, Replacements } from './replace';
@@ -9,7 +10,7 @@ import type { AnyFunction, Replacements } from './replace';
 export const FILE_CLOCK_LAG_MS = nodeGlobal.process?.platform === 'win32' ? 17 : 11;
 
 const WRITES = /^(write|copy|cp|mk|rm|rename|(un|sym)?link$|ftruncate|[fl]?(chmod|chown|utimes))/;
-const STANDARD_OUTPUTS: unknown[] = [1, 2];
+const STANDARD_OUTPUTS = listOf<unknown>(1, 2);
 const OPENS = /^open/;
 /** From Node 26. */
 const JOBS = ['WriteFileJob', 'CpDirJob'];
@@ -36,9 +37,9 @@ export class FileWrites {
       replace.wrap(owner, name, (original) => this.noting(original, writes));
     const fs = binding('fs');
     for (const name of Object.keys(fs)) {
-      if (WRITES.test(name)) follow(fs, name, ([target]) => !STANDARD_OUTPUTS.includes(target));
+      if (WRITES.test(name)) follow(fs, name, (args) => !STANDARD_OUTPUTS.includes(args[0]));
       if (OPENS.test(name))
-        follow(fs, name, ([, flags]) => !!(Number(flags) & (O_WRONLY | O_RDWR | O_CREAT)));
+        follow(fs, name, (args) => !!(Number(args[1]) & (O_WRONLY | O_RDWR | O_CREAT)));
     }
     for (const job of JOBS) follow(prototypeIn(fs, job), 'run');
     // A child may write to any file.
@@ -52,7 +53,7 @@ export class FileWrites {
     };
     return function (...args) {
       if (writes(args)) onWrite();
-      return original.apply(this, args);
+      return apply(original, this, args);
     };
   }
 }

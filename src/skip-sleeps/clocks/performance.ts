@@ -1,5 +1,6 @@
 // Node's monotonic clocks.
 import { builtin, nodeGlobal } from '../../node/modules';
+import { apply, OwnMath } from '../../node/realm';
 import { unfaked } from '../../node/wall-time';
 import type { Readings } from './readings';
 import type { AnyFunction, Replacements } from './replace';
@@ -20,26 +21,26 @@ export function shiftPerformance(replace: Replacements, readings: Readings): voi
   replace.set(performance, 'now', () => readings.now());
   replace.wrap(performance, 'mark', (mark) => (...args) => {
     const options = (args[1] ?? {}) as PerformanceMarkOptions;
-    if (args.length === 0 || typeof options !== 'object') return mark.apply(performance, args);
+    if (args.length === 0 || typeof options !== 'object') return apply(mark, performance, args);
     const startTime = options.startTime ?? readings.now();
-    return mark.call(performance, args[0], { detail: options.detail, startTime });
+    return apply(mark, performance, [args[0], { detail: options.detail, startTime }]);
   });
   replace.wrap(performance, 'measure', (measure) => (name, from, endMark) => {
     const options = (typeof from === 'object' && from ? from : {}) as MeasureOptions;
     const { start, end, duration } = options;
     const hasEnd =
       (endMark ?? end) !== undefined || (start !== undefined && duration !== undefined);
-    if (hasEnd) return measure.call(performance, name, from, endMark);
+    if (hasEnd) return apply(measure, performance, [name, from, endMark]);
     // Node refuses an end mark beside options that have a start.
     return start === undefined
-      ? measure.call(performance, name, from, readings.now())
-      : measure.call(performance, name, { ...options, end: readings.now() });
+      ? apply(measure, performance, [name, from, readings.now()])
+      : apply(measure, performance, [name, { ...options, end: readings.now() }]);
   });
   // So that it and `now()` add up to the date.
   replace.wrapGetter<number>(
     Object.getPrototypeOf(performance) as object,
     'timeOrigin',
-    (origin) => (readings.isDateReal ? origin - readings.lead() : origin),
+    (origin) => origin + readings.dateOffset(),
   );
 }
 
@@ -56,12 +57,11 @@ export function shiftHrtime(replace: Replacements, readings: Readings): void {
   // Counted from here, as a number can't hold all the nanoseconds of a machine's uptime.
   const origin = real.bigint();
   const { read } = readings.follow(() => Number(real.bigint() - origin) / NS_PER_MS);
-  const bigint = (): bigint => origin + BigInt(Math.ceil(read() * NS_PER_MS));
+  const bigint = (): bigint => origin + BigInt(OwnMath.ceil(read() * NS_PER_MS));
   const hrtime = (since?: [number, number]): [number, number] => {
     // Node checks the argument.
     real(since);
-    const [seconds, ns] = since ?? [0, 0];
-    const total = bigint() - BigInt(seconds) * NS_PER_S - BigInt(ns);
+    const total = bigint() - BigInt(since?.[0] ?? 0) * NS_PER_S - BigInt(since?.[1] ?? 0);
     return [Number(total / NS_PER_S), Number(total % NS_PER_S)];
   };
   replace.set(process, 'hrtime', Object.assign(hrtime, { bigint }));

@@ -1,12 +1,16 @@
 // What the shifted clocks read.
 import type { ProcessMs, WallMs } from '../../core';
 import { nodeGlobal } from '../../node/modules';
-import { wallNow } from '../../node/wall-time';
-import type { ProcessTime } from '../../time/process-time';
+import { OwnMath } from '../../node/realm';
+import { wallNow, wallSince } from '../../node/wall-time';
+import { ProcessTime } from '../../time/process-time';
 import { ClockWatching } from './clock-watching';
 
 /** On a busy machine jsdom 16 rounds its clock to whole ms, which may put a stamp before a skip. */
 const ROUNDING_MS = 2;
+
+/** More than a date of today loses in floating point. */
+const ROUNDING_ERROR_MS = 0.001;
 
 export class Readings {
   /** While it is set, dates are the real ones. No other clock follows, as those never go back. */
@@ -15,15 +19,38 @@ export class Readings {
   private readonly origin = findOrigin();
   private count = 0;
   private readonly watching: ClockWatching;
+  /** What the date alone has been moved on by. Timers and waits keep the time that they have left. */
+  private readonly dateSteps = new ProcessTime(wallNow);
+  private isDateSeenElsewhere = false;
+  /** The latest date that was read, in whole ms, and when it first was. */
+  private latestDate = { ms: NaN, readAt: 0 as WallMs };
+  private hasStopped = false;
 
   constructor(private readonly time: ProcessTime) {
     this.watching = new ClockWatching(time);
   }
 
+  /** From now on each reads wall time, for a clock that stays in use because somebody has wrapped it. */
+  stop(): void {
+    this.hasStopped = true;
+    this.isDateReal = true;
+  }
+
   now(): ProcessMs {
+    if (this.hasStopped) return +wallNow();
     this.count++;
     this.watching.onReading();
     return this.time.now();
+  }
+
+  /** Says whether another process can see the date, which must then not be behind the real one. */
+  showDateElsewhere(isSeen: boolean): void {
+    this.isDateSeenElsewhere = isSeen;
+    if (isSeen) this.catchUpDate();
+  }
+
+  catchUpDate(): void {
+    this.dateSteps.skip(-this.time.lead() - this.dateSteps.skipped);
   }
 
   /**
@@ -39,9 +66,14 @@ export class Readings {
     };
   }
 
-  /** How far `now` is ahead of wall time. */
-  lead(): number {
-    return this.time.lead();
+  /** How far the date is ahead of `now` and its origin. */
+  dateOffset(): number {
+    if (this.hasStopped) return 0;
+    return this.isDateReal ? -this.time.lead() : this.dateSteps.skipped;
+  }
+
+  isDateShifted(): boolean {
+    return this.time.lead() + this.dateOffset() !== 0;
   }
 
   leadAt(moment: WallMs): number {
@@ -50,13 +82,21 @@ export class Readings {
 
   /** With its fraction of a millisecond. */
   date(): number {
+    if (this.isDateSeenElsewhere) this.catchUpDate();
     const time = this.now();
-    return this.origin + (this.isDateReal ? wallNow() : time);
+    if (this.isDateReal) return this.origin + wallNow();
+    return this.distinct(this.origin + this.dateSteps.skipped + time);
   }
 
-  /** How far the date was ahead at a real date, which is from a clock that may be `lag` ms behind. */
-  leadAtDate(realDate: number, lag: number): number {
-    return this.time.leadAt(realDate - this.origin, lag);
+  /** In whole ms. */
+  wholeDate(): number {
+    return OwnMath.floor(this.date());
+  }
+
+  /** How far the date was ahead at a real date, which is from a clock that may be `lag` behind. */
+  leadAtDate(realDate: number, lag: WallMs): number {
+    const moment = realDate - this.origin;
+    return this.time.leadAt(moment, lag) + this.dateSteps.leadAt(moment, lag);
   }
 
   /** Whether somebody else's clock is built on a shifted one. */
@@ -64,6 +104,16 @@ export class Readings {
     const before = this.count;
     clock();
     return this.count > before;
+  }
+
+  /** Even at a slow pace, two dates that are read a wall ms apart differ. Records are sorted by them. */
+  private distinct(date: number): number {
+    const ms = OwnMath.floor(date);
+    if (ms !== this.latestDate.ms) this.latestDate = { ms, readAt: wallNow() };
+    if (wallSince(this.latestDate.readAt) < 1) return date;
+    this.latestDate = { ms: ms + 1, readAt: wallNow() };
+    this.time.catchUp(ms + 1 + ROUNDING_ERROR_MS - date);
+    return ms + 1;
   }
 }
 

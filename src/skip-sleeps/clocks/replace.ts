@@ -1,5 +1,6 @@
 // Replaces what tells the time, and puts it back when the test file ends.
 import type { Cancel } from '../../core';
+import { OwnReflect } from '../../node/realm';
 
 export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -31,7 +32,7 @@ export class Replacements {
     if (!owner || typeof original !== 'function') return;
     const wrapper = wrap(original as AnyFunction);
     const apply = (_: unknown, self: unknown, args: unknown[]): unknown =>
-      Reflect.apply(wrapper, self, args);
+      OwnReflect.apply(wrapper, self, args);
     this.set(owner, name, new Proxy(original, { apply }));
   }
 
@@ -41,7 +42,7 @@ export class Replacements {
     if (!owner || !original) return;
     this.define(owner, name, {
       get(this: unknown) {
-        return change(original.call(this) as T);
+        return change(OwnReflect.apply(original, this, []) as T);
       },
     });
   }

@@ -32,5 +32,5 @@ export function shiftWindow(replace: Replacements, readings: Readings): void {
 function shiftMock(mock: MaybeMock, readings: Readings): void {
   const read = mock.getMockImplementation?.() as (() => number) | undefined;
   if (read?.name !== 'now' || !isNative(read)) return;
-  mock.mockImplementation?.(() => Math.floor(readings.date()));
+  mock.mockImplementation?.(() => readings.wholeDate());
 }

@@ -1,4 +1,5 @@
 import type { WallMs } from '../../core';
+import { OwnSet } from '../../node/realm';
 import { findSetter, type Setter } from './timer-setter';
 
 /** Timers, immediates and requests, each of which was started by the one before. */
@@ -25,7 +26,7 @@ export class Chain {
   /** A chain pays once, however many of its timers are pending. */
   static charge(chains: readonly Chain[], ms: WallMs, limit: WallMs): void {
     if (chains.length === 0) return;
-    for (const chain of new Set(chains)) {
+    for (const chain of new OwnSet(chains)) {
       chain.waited += ms;
       chain.hasRunOut = chain.waited >= limit;
     }

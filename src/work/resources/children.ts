@@ -1,6 +1,6 @@
 // The one place that knows Node's child processes and workers.
 import type { ChildProcess } from 'node:child_process';
-import { apply, OwnWeakRef } from '../../node/realm';
+import { apply, listOf, OwnWeakRef } from '../../node/realm';
 import { publicObjectOf } from '../../node/symbol-field';
 import type { Chain } from './chain';
 import { isClosed, type Resource } from './requests';
@@ -62,13 +62,14 @@ export class ChildNote implements Note {
     return alive(this.isWorker ? WORKER : CHILD, this.silence);
   }
 
-  /** A child runs on when it is unref'd. A worker that is unref'd is taken to be idle, as in a pool. */
+  /** Each runs on when it is unref'd. Nothing shows that a worker is idle: it may have a timer, or watch shared memory. */
   otherClock(): string | undefined {
-    return this.isWorker ? undefined : CHILD;
+    if (!this.hasStarted) return undefined;
+    return this.isWorker ? WORKER : CHILD;
   }
 }
 
 function countEndedPipes(handle: Resource): number {
   const { stdout, stderr } = publicObjectOf<ChildProcess>(handle) ?? {};
-  return [stdout, stderr].filter((pipe) => pipe?.readableEnded).length;
+  return listOf(stdout, stderr).filter((pipe) => pipe?.readableEnded).length;
 }

@@ -1,4 +1,5 @@
 import { hasEnded, type NodeTimer } from '../../node/node-timer';
+import { listOf } from '../../node/realm';
 import { Chain } from './chain';
 import { running } from './timers';
 import type { TimerWork } from './work';
@@ -39,7 +40,7 @@ export class Immediates {
   }
 
   read(): TimerWork[] {
-    const pending: TimerWork[] = [];
+    const pending = listOf<TimerWork>();
     for (let queued = this.first; queued; queued = queued.next) {
       queued.chain ??= new Chain();
       if (queued.immediate.hasRef())

@@ -1,6 +1,15 @@
 // The one place that knows Node's requests.
 import type { Transform } from 'node:stream';
-import { apply, isArray, OwnMap, OwnSet, OwnWeakRef } from '../../node/realm';
+import {
+  apply,
+  isArray,
+  listOf,
+  OwnMap,
+  OwnObject,
+  OwnSet,
+  OwnWeakRef,
+  upTo,
+} from '../../node/realm';
 import { builtin } from '../../node/modules';
 import { publicObjectOf } from '../../node/symbol-field';
 import type { Chain } from './chain';
@@ -80,7 +89,7 @@ function endIfSynchronous(job: Resource, run: Run, note: RequestNote): void {
 }
 
 function known(type: string, silence: Silence): KnownWork {
-  const name = NODE_TYPES.get(type) ?? `a ${type.split(/[:.]/)[0]} request`;
+  const name = NODE_TYPES.get(type) ?? `a ${upTo(upTo(type, ':'), '.')} request`;
   return { kind: 'known', name, silentFor: silence.length(), canPush: false, hasOwnClock: false };
 }
 
@@ -132,8 +141,8 @@ class RequestNote implements Note {
 
 /** Node reads a blob or a web stream in C++, by a plain request that has no callback and is reused. */
 function isNativeRead(request: object | undefined): boolean {
-  const isPlain = ['FSReqCallback', 'Object'].includes(request?.constructor.name ?? '');
-  return isPlain && !Object.values(request ?? {}).some((field) => typeof field === 'function');
+  const isPlain = listOf('FSReqCallback', 'Object').includes(request?.constructor.name ?? '');
+  return isPlain && !OwnObject.values(request ?? {}).some((field) => typeof field === 'function');
 }
 
 /** A stream, which calls back for each chunk. */
@@ -168,5 +177,5 @@ class ZlibNote implements Note {
 
 /** Node then puts a `_read` of its own on the stream, which carries on with the input. */
 function isWaitingForReader(stream: Transform): boolean {
-  return stream._read !== (Object.getPrototypeOf(stream) as Transform)._read;
+  return stream._read !== (OwnObject.getPrototypeOf(stream) as Transform)._read;
 }

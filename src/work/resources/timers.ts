@@ -8,6 +8,7 @@ import {
   delayOf,
   hasEnded,
   isInterval,
+  isRefed,
   startOf,
   type NodeTimer,
 } from '../../node/node-timer';
@@ -58,14 +59,14 @@ export class TimerNote implements Note {
     const delay = delayOf(timer);
     // The first tick of an interval counts too, as RxJS makes each `delay(0)` from one.
     if (delay <= 1) {
-      return timer.hasRef() || this.isEarlyInChain() ? running(this, chain, { setter }) : undefined;
+      return isRefed(timer) || this.isEarlyInChain() ? running(this, chain, { setter }) : undefined;
     }
     if (this.origin === 'intervalStart' || isUpkeep(timer)) return undefined;
     const at = startOf(timer);
     if (this.start?.at !== at) this.start = { at };
     return {
       kind: 'timer',
-      state: timer.hasRef() ? 'scheduled' : 'background',
+      state: isRefed(timer) ? 'scheduled' : 'background',
       name: `a real timer of ${delay} ms`,
       chain,
       // Node rounds its times down to a whole millisecond.

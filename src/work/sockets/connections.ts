@@ -28,7 +28,8 @@ export class Connections {
     const peer = others && !others.isOver() && others.sockets.shift();
     if (peer) return socket.pairWith(peer);
 
-    socket.leadsHere = !!ends.remote && this.servers.some((server) => server.listensFor(ends));
+    socket.leadsHere =
+      !!ends.remote && this.servers.open().some((server) => server.listensFor(ends));
     const key = `${ends.local} ${ends.remote}`;
     const alike = this.unpaired.get(key) ?? new Unpaired();
     alike.sockets.push(socket);

@@ -1,5 +1,6 @@
 // The one place that knows what Node's HTTP and TLS clients keep on a socket. Byte counts can't tell
 // a reply from its first part, or from a control frame, but the protocol's own state can.
+import { arrayFrom, listOf } from '../../node/realm';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { symbolField } from '../../node/symbol-field';
@@ -62,7 +63,7 @@ interface ServedSocket {
  */
 export function isReceivingAgainstTime(socket: object | undefined): boolean {
   const { parser, server } = (socket ?? {}) as ServedSocket;
-  const limits = [server?.headersTimeout, server?.requestTimeout];
+  const limits = listOf(server?.headersTimeout, server?.requestTimeout);
   if (!parser || !limits.some((ms) => ms && ms < HEADERS_TIMEOUT_MS)) return false;
   const connections = symbolField<{ active(): object[] }>(server, 'http.server.connections');
   return connections?.active().includes(parser) ?? true;
@@ -73,7 +74,7 @@ function sessionOn(socket: ProtocolSocket | undefined): Http2Session | undefined
 }
 
 function streamsOf(session: Http2Session | undefined): Http2Stream[] {
-  return [...(symbolField<Http2State>(session, 'state')?.streams?.values() ?? [])];
+  return arrayFrom(symbolField<Http2State>(session, 'state')?.streams?.values() ?? listOf());
 }
 
 /** The async ids of the requests that are under way on it. */

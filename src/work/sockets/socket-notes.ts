@@ -4,6 +4,7 @@ import { ownerOfListeners } from '../../node/hook/code-owner';
 import { unlessFaulty } from '../../node/faults';
 import type { Notes } from '../../node/hook/notes';
 import { ownership } from '../../node/hook/ownership';
+import { OwnSet } from '../../node/realm';
 import { ChildNote } from '../resources/children';
 import { Connections } from './connections';
 import { ForeignSockets } from './foreign-sockets';
@@ -24,9 +25,11 @@ function reusedHandle(resource: object): SocketHandle | undefined {
 
 export class SocketNotes {
   private readonly connections = new Connections();
-  private readonly foreign = new ForeignSockets((handle) =>
-    this.noteOpen(handle, (note) => note.adopt()),
-  );
+  private readonly listeners = new OwnSet<() => void>();
+  private readonly foreign = new ForeignSockets((handle) => {
+    this.noteOpen(handle, (note) => note.adopt());
+    this.listeners.forEach((listener) => listener());
+  });
   /** The socket that a server is about to be told of. It has no addresses until then. */
   private accepted?: SocketNote;
 
@@ -44,6 +47,10 @@ export class SocketNotes {
       this.foreign.adoptThoseInUse();
     });
     return () => this.foreign.ignoreAll();
+  }
+
+  onConnectionElsewhere(listener: () => void): void {
+    this.listeners.add(listener);
   }
 
   /** Brings up to date what no callback tells. */
@@ -82,7 +89,10 @@ export class SocketNotes {
   noteConnect(request: object, triggerId: number): Note | undefined {
     const socket = this.notes.get(triggerId);
     if (!(socket instanceof SocketNote)) return undefined;
-    return noteConnect(request, socket, () => this.connections.offer(socket));
+    return noteConnect(request, socket, () => {
+      this.connections.offer(socket);
+      if (socket.leadsElsewhere()) this.listeners.forEach((listener) => listener());
+    });
   }
 
   onCallback(): void {

@@ -72,6 +72,10 @@ export class SocketNote implements Note {
     peer.peer = this;
   }
 
+  leadsElsewhere(): boolean {
+    return !!this.ends && !this.peer && !this.leadsHere;
+  }
+
   /** Says that the test file has taken it over. What has gone before needs no reply. */
   adopt(): void {
     this.countBytes();
