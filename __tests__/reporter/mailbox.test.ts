@@ -1,10 +1,12 @@
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import type { Findings } from '../../src/reporter/findings';
-import { Inbox, MAILBOX_VARIABLE, prepareSending } from '../../src/reporter/mailbox';
+import { Inbox, MAILBOX_VARIABLE, openOutbox } from '../../src/reporter/mailbox';
 
 const saving = (savedMs: number): Findings => ({
   savedMs,
   closeCalls: [],
+  slowTests: [],
+  retriedTests: [],
   sleepers: [],
   skippedPast: [],
   givenTime: [],
@@ -16,8 +18,11 @@ function open() {
   const folder = process.env[MAILBOX_VARIABLE]!;
   return {
     folder,
-    sender: (testPath = 'a.test.js') => prepareSending(folder, testPath),
-    close: async () => (await inbox.close(new Set(['a.test.js']))).map(({ savedMs }) => savedMs),
+    sender: (testPath = 'a.test.js') => openOutbox(folder, testPath),
+    close: async () => {
+      const { files, problems } = await inbox.close(new Set(['a.test.js']));
+      return [...files.map(({ savedMs }) => savedMs), ...problems];
+    },
   };
 }
 
@@ -38,11 +43,17 @@ test('projects that run the same test file are kept apart, and a file of another
   expect((await close()).sort()).toEqual([1, 2]);
 });
 
-test('the first message stands if the final one is too late, which then leaves no file', async () => {
+test('the folder is gone afterwards, and a late message makes no new one', async () => {
   const { folder, sender, close } = open();
-  const send = sender();
-  send(saving(1), false);
-  expect(await close()).toEqual([1]);
-  send(saving(2), true);
+  const send = sender('interrupted.test.js');
+  expect(await close()).toEqual([]);
+  send(saving(1), true);
   expect(existsSync(folder)).toBe(false);
+});
+
+test('if a test has removed the folder, that is the cause given', async () => {
+  const { folder, sender, close } = open();
+  rmSync(folder, { recursive: true });
+  sender()(saving(1), true);
+  expect(await close()).toContainEqual(expect.stringContaining('ENOENT'));
 });

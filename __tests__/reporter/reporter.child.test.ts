@@ -102,7 +102,7 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
     expect([summary, status]).toEqual(['jest-wait-for: nothing to report in 2 test files.', 0]);
   });
 
-  test('a retry adds no row, and a test that was skipped past a watcher is named if it passes', () => {
+  test('a retry is named once, and a test that was skipped past a watcher is named if it passes', () => {
     const source = `require('jest-wait-for/skip-sleeps');
       const { configure, waitFor } = require('jest-wait-for');
       jest.retryTimes(1);
@@ -120,7 +120,10 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
         test('fails', () => sleep().then(() => expect(1).toBe(2)), 100);
       });`;
     const { summary } = report(home, { 'a.test.js': source });
-    expect(summary.match(/.*flaky.*/g)).toEqual([expect.stringContaining('of 60000 ms')]);
+    expect(summary.match(/.*flaky.*/g)).toEqual([
+      expect.stringContaining('of 60000 ms'),
+      '  2 tries: flaky (a.test.js:5)',
+    ]);
     expect(summary).toMatch(
       /can't be moved:\n {2}(2 h|120 min), past fs.watchFile: beside a watcher › passes \(a.test.js:14\)$/,
     );
@@ -275,7 +278,10 @@ describeOnLatestJest((home) => {
       { 'a.test.js': closeCall('lives'), 'b.test.js': dies },
       ['--maxWorkers=2'],
     );
-    expect([summary, status]).toEqual([expect.stringMatching(/in 1 test file[^]*: lives /), 1]);
+    expect([summary, status]).toEqual([
+      expect.stringMatching(/in 1 test file[^]*: lives [^]*b.test.js sent none/),
+      1,
+    ]);
   });
 
   test('in watch mode, each run has a summary of its own', async () => {

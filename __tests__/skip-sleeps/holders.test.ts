@@ -194,6 +194,7 @@ describe('a listener is told', () => {
     onSkip: jest.fn(),
     onHeld: jest.fn(),
     onTimeGivenBack() {},
+    onHeldAcrossJumps() {},
   };
   const holders = () => [...new Set(listener.onHeld.mock.calls.flatMap(([, names]) => names))];
   beforeEach(async () => {

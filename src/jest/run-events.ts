@@ -13,6 +13,8 @@ export interface PassedWait {
 
 export interface RunListener {
   onWaitPassed(wait: PassedWait): void;
+  /** A wait that has to hold for a time has passed, on a fake clock that jumped beside these. */
+  onHeldAcrossJumps(past: readonly string[], callSite: Error): void;
   /** `past` names what could not be moved. */
   onSkip(ms: ProcessMs, past: readonly string[]): void;
   /** The last resort has extended a test's timeout. */

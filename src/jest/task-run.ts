@@ -5,6 +5,7 @@ import type { Outcome, Steps } from '../core';
 import { captureContext } from '../node/hook/context';
 import { nodeGlobal } from '../node/modules';
 import { wallNow } from '../node/wall-time';
+import { hasOwnClock } from '../work/resources/work';
 import { annotate, pointAt } from './report/stack';
 import { runEvents } from './run-events';
 import type { Task } from './task';
@@ -118,6 +119,12 @@ export class TaskRun<T> {
 
   private tellOfPass(clock: WaitClock): void {
     const { task, callSite } = this;
+    const past = clock.jumpLog
+      .leftBehind()
+      .filter(hasOwnClock)
+      .map(({ name }) => name);
+    const hadToHold = task.settings.stableFor > 0;
+    if (hadToHold && past.length > 0) runEvents.listener?.onHeldAcrossJumps(past, callSite);
     if (task.settings.failFast) return;
     runEvents.listener?.onWaitPassed({
       ms: clock.wasFake ? clock.deadline.timeOfRealWork() : clock.elapsed(),

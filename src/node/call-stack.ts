@@ -31,7 +31,11 @@ export function callStack(limit = FRAMES): Frame[] {
 export function captureStack(): () => Frame[] {
   keepFrames(FRAMES);
   const error = new OwnError();
-  return () => ownArray(error.stack as unknown as Frame[]);
+  let frames: Frame[] | undefined;
+  return () => {
+    frames ??= ownArray(error.stack as unknown as Frame[]);
+    return frames;
+  };
 }
 
 /** As in a stack, after its `at`. Not for use in the hook. */

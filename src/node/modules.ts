@@ -11,9 +11,11 @@ interface Builtins {
   perf_hooks: typeof import('node:perf_hooks');
   timers: typeof import('node:timers');
   'timers/promises': typeof import('node:timers/promises');
+  url: typeof import('node:url');
   util: typeof import('node:util');
   v8: typeof import('node:v8');
   vm: typeof import('node:vm');
+  worker_threads: typeof import('node:worker_threads');
 }
 
 /** The parts of `@jest/globals` that this package uses. */

@@ -2,7 +2,7 @@
 // `refresh()` puts a timer at the end of the list for its `_idleTimeout`.
 import { LONGEST_DELAY, type Cancel } from '../core';
 import { shared } from './shared';
-import { apply } from './realm';
+import { apply, OwnObject } from './realm';
 
 /** A timeout, an interval or an immediate. */
 export interface NodeTimer {
@@ -78,6 +78,18 @@ export function setDelay(timer: NodeTimer, delay: number): void {
 export function wrapCallback(timer: NodeTimer, wrapper: (callback: () => void) => void): void {
   const callback = timer._onTimeout as () => void;
   timer._onTimeout = (...args: unknown[]) => wrapper(() => apply(callback, timer, args));
+}
+
+/** Calls back as it is cleared, or once it has run. */
+export function onEnd(timer: NodeTimer, listener: () => void): void {
+  let isOver = timer._destroyed;
+  OwnObject.defineProperty(timer, '_destroyed', {
+    get: () => isOver,
+    set(value: boolean) {
+      isOver = value;
+      if (value) listener();
+    },
+  });
 }
 
 export function restart(timer: NodeTimer): void {

@@ -4,14 +4,16 @@ import { hook } from '../node/hook/hook';
 import { runningTestPath } from '../node/modules';
 import { isJest } from '../node/sandbox';
 import { onTestFileEnd } from '../node/test-file';
-import { followRunningTest, namesOf, type Test } from '../jest/guard/circus';
+import { followRunningTest, namesOf, type Owner, type Test } from '../jest/guard/circus';
+import { followLeftovers } from '../jest/guard/leftovers';
 import { list } from '../jest/report/pending';
 import { countAttempts } from '../jest/report/report';
 import { runEvents, type PassedWait, type RunListener } from '../jest/run-events';
-import { duration, type Findings, type Row } from './findings';
-import { afterGrace } from './grace';
+import { CloseCalls } from './close-calls';
+import { duration, type Findings, type LeakRow, type Row } from './findings';
 import { Leaks, type Leak } from './leaks';
-import { MAILBOX_VARIABLE, prepareSending, type Send } from './mailbox';
+import { MAILBOX_VARIABLE, openOutbox, type Send } from './mailbox';
+import { FOR_EVER } from './open-handles';
 import { placeOfError } from './places';
 import { Sleeps } from './sleeps';
 
@@ -21,17 +23,17 @@ const LEAST_SLEEP_MS = 50;
 class Collector implements RunListener {
   private readonly runningTest = followRunningTest();
   private readonly sleeps = new Sleeps(this.runningTest);
-  private readonly leaks = new Leaks(this.runningTest);
-  private readonly stops = [
-    hook.observe(this.sleeps),
-    hook.observe(this.leaks),
-    this.leaks.followServers(),
-    this.leaks.followWorkers(),
-  ];
+  private readonly stopSleeps = hook.observe(this.sleeps);
+  private readonly leaks: Leaks;
+  private readonly steps = new CloseCalls();
+  private readonly jumps = new Map<string, { row: Row; test: Test | undefined }>();
   /** The closest for each test and line, as a loop or a retry makes the same wait again. */
   private readonly closeCalls = new Map<string, Row>();
 
-  constructor(private readonly testPath: string) {}
+  constructor(private readonly testPath: string) {
+    const leftovers = followLeftovers();
+    this.leaks = new Leaks(testPath, () => leftovers.responsibleTest());
+  }
 
   onWaitPassed({ ms, timeout, attempts, callSite }: PassedWait): void {
     // With a timeout of 0, it is an assertion that is made once.
@@ -55,13 +57,23 @@ class Collector implements RunListener {
     this.sleeps.onHeld(ms, holders);
   }
 
+  onHeldAcrossJumps(past: readonly string[], callSite: Error): void {
+    const test = this.runningTest();
+    const row = this.row(
+      FOR_EVER,
+      `a fake clock's jumps, past ${list(past)}`,
+      test,
+      placeOfError(callSite),
+    );
+    this.jumps.set(keyOf(row), { row, test });
+  }
+
   finish(send: Send): void {
-    for (const stop of this.stops) stop();
+    this.stopSleeps();
     const findings = this.findingsOnTime();
-    const leaks = this.leaks.find();
-    // In case the worker is ended first.
-    if (leaks.length > 0) send({ ...findings, leaks: this.leakRows(leaks) }, false);
-    afterGrace(leaks, (left) => send({ ...findings, leaks: this.leakRows(left) }, true));
+    this.leaks.followUp((leaks, isFinal) =>
+      send({ ...findings, leaks: this.leakRows(leaks) }, isFinal),
+    );
   }
 
   private findingsOnTime(): Omit<Findings, 'leaks'> {
@@ -72,6 +84,14 @@ class Collector implements RunListener {
     const passed = tallies.filter(([test]) => !test?.errors.length);
     return {
       closeCalls: [...this.closeCalls.values()],
+      slowTests: this.steps.slowSteps().map(({ step, owner, ms, timeout }) => {
+        const text = `${Math.round(ms)} of ${timeout} ms${step.type === 'test' ? '' : `, in ${step.type}`}`;
+        return this.row(ms / timeout, text, owner, placeOfError(step.asyncError));
+      }),
+      retriedTests: this.steps.retriedTests().map((test) => {
+        const { invocations = 0 } = test;
+        return this.row(invocations, `${invocations} tries`, test);
+      }),
       line: lineSlot.line?.name,
       savedMs: passed.reduce((sum, [, { skippedMs }]) => sum + skippedMs, 0),
       sleepers: tallies
@@ -88,27 +108,41 @@ class Collector implements RunListener {
         .filter(([, { skippedPast }]) => skippedPast.size > 0)
         .map(([test, { skippedMs, skippedPast }]) =>
           this.row(skippedMs, `${duration(skippedMs)}, past ${list(skippedPast)}`, test),
+        )
+        .concat(
+          [...this.jumps.values()].flatMap(({ row, test }) => (test?.errors.length ? [] : row)),
         ),
     };
   }
 
   /** One for all that the same line has left, named after the first test to do so. */
-  private leakRows(leaks: readonly Leak[]): Row[] {
-    const groups = new Map<string, { row: Row; count: number }>();
-    for (const { name, ms, test, place } of leaks) {
-      const row = this.row(ms, name, test, place);
-      const group = groups.get(`${name} ${row.place}`) ?? { row, count: 0 };
-      group.count++;
-      groups.set(`${name} ${row.place}`, group);
+  private leakRows(leaks: readonly Leak[]): LeakRow[] {
+    const groups = new Map<string, Leak[]>();
+    for (const leak of leaks) {
+      const key = `${leak.name} ${leak.place}`;
+      const group = groups.get(key) ?? [];
+      group.push(leak);
+      groups.set(key, group);
     }
-    return [...groups.values()].map(({ row, count }) =>
-      count > 1 ? { ...row, text: `${row.text}, ${count} times` } : row,
-    );
+    return [...groups.values()].map((group) => {
+      const { name, ms, test, place } = group[0] as Leak;
+      // A poller's next timer is the same leak again.
+      const count = group.filter(({ isLate }) => !isLate).length;
+      const row = this.row(ms, count > 1 ? `${name}, ${count} times` : name, test, place);
+      return { ...row, isLasting: group.some(({ isLasting }) => isLasting) };
+    });
   }
 
-  private row(rank: number, text: string, test: Test | undefined, line?: string): Row {
-    const place = line ?? placeOfError(test?.asyncError) ?? this.testPath;
-    return { rank, text, test: test && namesOf(test).join(' › '), file: this.testPath, place };
+  private row(rank: number, text: string, test: Owner | undefined, line?: string): Row {
+    const place =
+      line ?? placeOfError(test?.type === 'test' ? test.asyncError : undefined) ?? this.testPath;
+    return {
+      rank,
+      text,
+      test: (test && namesOf(test).join(' › ')) || undefined,
+      file: this.testPath,
+      place,
+    };
   }
 }
 
@@ -121,7 +155,7 @@ export function collectIfAsked(): void {
   if (!mailbox || runEvents.listener) return;
   const testPath = runningTestPath();
   if (!testPath) return;
-  const send = prepareSending(mailbox, testPath);
+  const send = openOutbox(mailbox, testPath);
   const collector = new Collector(testPath);
   runEvents.listener = collector;
   onTestFileEnd(() => collector.finish(send));

@@ -12,15 +12,22 @@ export interface Row {
   readonly place: string;
 }
 
+export interface LeakRow extends Row {
+  /** False for a timer that has run since its file ended. */
+  readonly isLasting: boolean;
+}
+
 export interface Findings {
   readonly closeCalls: Row[];
+  readonly slowTests: Row[];
+  readonly retriedTests: Row[];
   /** The name of the setup line that was at work, if one was. */
   readonly line?: string;
   readonly savedMs: number;
   readonly sleepers: Row[];
   readonly skippedPast: Row[];
   readonly givenTime: Row[];
-  readonly leaks: Row[];
+  readonly leaks: LeakRow[];
 }
 
 const UNITS: [ms: number, name: string][] = [

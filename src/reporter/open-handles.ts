@@ -1,10 +1,15 @@
 // Which of Node's handles keep it alive. That one is ref'd is not enough, so its owner is asked too.
+import type { WallMs } from '../core';
 import { OwnMap, OwnSet, OwnWeakRef } from '../node/realm';
 import { WORKER } from '../work/resources/children';
+import { isClosed } from '../work/resources/requests';
 import { publicObjectOf, symbolField } from '../node/symbol-field';
 
 interface Handle {
   hasRef?(): boolean;
+  getAsyncId?(): number;
+  /** Of a file watcher. */
+  initialized?: boolean;
 }
 
 /** A server, a socket, a child or a watcher. */
@@ -25,11 +30,20 @@ interface Owner {
   stderr?: Owner | null;
 }
 
-export interface OpenHandle {
-  readonly name: string;
-  /** The objects whose start may tell the line, from the likeliest. */
-  readonly origins: readonly (object | null | undefined)[];
+/** JSON has no `Infinity`. */
+export const FOR_EVER = Number.MAX_SAFE_INTEGER;
+
+/** Something that keeps Node alive. */
+export interface Open {
+  /** Unset for what is about to end. It is awaited, as it may start something else. */
+  readonly name: string | undefined;
+  readonly ms: WallMs;
+  readonly resource: object;
+  /** The objects whose start tells the line better than its own, from the likeliest. */
+  readonly starters?: readonly (object | null | undefined)[];
+  readonly isRequest?: boolean;
   isOpen(): boolean;
+  hasRun?(): boolean;
 }
 
 /** Each gives no name for a handle that is ending, or is not in use. */
@@ -100,7 +114,7 @@ export class OpenHandles {
     this.workers.add(new OwnWeakRef(worker));
   }
 
-  open(): OpenHandle[] {
+  open(): Open[] {
     const handles = [...this.noted.values()].flatMap(ifOpen);
     // A connection within this process is listed once, as its client.
     const clients = new Set(handles.map(({ owner }) => !owner.server && owner.localPort));
@@ -111,18 +125,28 @@ export class OpenHandles {
   }
 }
 
-function ifOpen({ handle: held, naming, hasConnected }: Noted): (OpenHandle & { owner: Owner })[] {
+function ifOpen({ handle: held, naming, hasConnected }: Noted): (Open & { owner: Owner })[] {
   const handle = held.deref();
-  const owner = handle && publicObjectOf<Owner>(handle);
-  if (!owner) return [];
-  const findName = (): ReturnType<Naming> => isRefed(handle, owner) && naming(owner, hasConnected);
-  const name = findName();
-  const origins = [owner.server, owner, handle];
-  return name ? [{ name, owner, origins, isOpen: () => !!findName() }] : [];
+  if (!handle || isClosed(handle)) return [];
+  // The watcher of `fs.promises.watch` has no public object.
+  const owner = publicObjectOf<Owner>(handle) ?? { _handle: handle.initialized ? handle : null };
+  const name = (isRefed(handle, owner) && naming(owner, hasConnected)) || undefined;
+  const isEnding = owner.destroyed || owner.writableEnded || owner.killed;
+  if (!name && !isEnding) return [];
+  return [
+    {
+      name,
+      ms: FOR_EVER,
+      owner,
+      resource: handle,
+      starters: [owner.server, owner],
+      isOpen: () => true,
+    },
+  ];
 }
 
-function ifRunning(held: WeakRef<object>): OpenHandle[] {
+function ifRunning(held: WeakRef<object>): Open[] {
   const worker = held.deref();
   const isOpen = (): boolean => !!symbolField<Handle | null>(worker, 'kHandle')?.hasRef?.();
-  return isOpen() ? [{ name: WORKER, origins: [worker], isOpen }] : [];
+  return worker && isOpen() ? [{ name: WORKER, ms: FOR_EVER, resource: worker, isOpen }] : [];
 }

@@ -1,12 +1,15 @@
 // Which line a finding belongs to.
 import { formatFrame, type Frame } from '../node/call-stack';
-import { callersOfNode, hasFile, isLibraryFrame, isRunnerFrame } from '../node/frames';
+import { fileOf } from '../node/frames';
+import { builtin } from '../node/modules';
 
-const POSITION = /^\s*(?:at )?(?:async )?(?:[^(]*\()?(.+):(\d+):\d+\)?$/;
+/** `name (path:line:column)`, or the position alone. A path may have parentheses of its own. */
+const POSITION = /^\s*(?:at )?(?:.*? \((.+):(\d+):\d+\)|(?:async )?(.+):(\d+):\d+)$/;
 
 function placeIn(line: string): string | undefined {
-  const [, file, number] = POSITION.exec(line) ?? [];
-  return file && `${file}:${number}`;
+  const [file, number] = POSITION.exec(line)?.slice(1).filter(Boolean) ?? [];
+  const path = file?.startsWith('file:') ? builtin('url')?.fileURLToPath(file) : file;
+  return path && `${path}:${number}`;
 }
 
 /** The first line of an error's stack that is the user's own. */
@@ -15,9 +18,26 @@ export function placeOfError(error: Error | undefined): string | undefined {
   return frames.map(placeIn).find((place) => place && !/^node:|[\\/]node_modules[\\/]/.test(place));
 }
 
-/** For frames from the hook. Where none is the user's own, it is the library's. */
-export function placeOfFrames(frames: Frame[]): string | undefined {
-  const callers = callersOfNode(frames).filter((frame) => hasFile(frame) && !isRunnerFrame(frame));
-  const frame = callers.find((caller) => !isLibraryFrame(caller)) ?? callers[0];
-  return frame && placeIn(formatFrame(frame));
+/** Jest drops its source maps with the test file, but for those that it has used by then. */
+export class FramePlaces {
+  /** One frame of each source file, and its place while the maps were there. */
+  private readonly samples = new Map<string, { frame: Frame; place: string | undefined }>();
+  private readonly places = new WeakMap<Frame, string | undefined>();
+  private hasFileEnded = false;
+
+  onFileEnd(): void {
+    this.hasFileEnded = true;
+  }
+
+  /** Unset if its line might be that of the compiled code. */
+  placeOf(frame: Frame): string | undefined {
+    if (this.places.has(frame)) return this.places.get(frame);
+    const sample = this.samples.get(fileOf(frame));
+    const isMapped = !!sample && placeIn(formatFrame(sample.frame)) === sample.place;
+    if (this.hasFileEnded && !isMapped) return undefined;
+    const place = placeIn(formatFrame(frame));
+    this.places.set(frame, place);
+    this.samples.set(fileOf(frame), sample ?? { frame, place });
+    return place;
+  }
 }

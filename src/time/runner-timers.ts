@@ -35,6 +35,11 @@ export function runningTestTimeouts(): NodeTimer[] {
   });
 }
 
+/** That of the test or the hook whose function Jest is about to call. */
+export function latestTestTimeout(): NodeTimer | undefined {
+  return runningTestTimeouts().at(-1);
+}
+
 /** Gives the running tests their whole timeout anew, if that is longer than `ms`. */
 export function restartTestTimeouts(ms = 0): void {
   for (const held of timers.keys()) {

@@ -11,6 +11,7 @@ import { processTime } from '../time/process-time';
 import type { NodeTimer } from '../node/node-timer';
 import { schedule } from '../time/schedule';
 import type { Work } from './resources/work';
+import type { ClosingServer } from './sockets/servers';
 
 /** What has just run. */
 export interface Ran {
@@ -106,6 +107,10 @@ class Activity {
   /** The names of the program's real intervals, which are no work. */
   intervals(): string[] {
     return this.recorder.intervals();
+  }
+
+  closingServers(): ClosingServer[] {
+    return this.recorder.sockets.closingServers();
   }
 
   /** The timeouts and intervals that the program, or Node on its behalf, has set. */

@@ -36,4 +36,21 @@ describe.each(JESTS)('Jest $version', ({ home }) => {
       expect(passed).toEqual(['passes']);
     },
   );
+
+  test('it names an earlier test, a block and a server that cannot close', () => {
+    const config = { setupFilesAfterEnv: ['jest-wait-for/setup'] };
+    const { failed } = project(fixtures('leftovers.test.js'), config).jest(home);
+    const own = expect.stringContaining('Received: 1');
+    const hint = (what: string, test: string) =>
+      `Hint: ${what} that the earlier test "${test}" had started called back during this one.`;
+    expect(failed).toEqual({
+      'FAILS by itself': [own],
+      'FAILS beside it': [own, hint('a timer of 2 ms', 'after a poller › polls')],
+      'FAILS beside that': [own, hint('a file request', 'after a request › asks')],
+      'FAILS as it is blocked': after(/^The process was blocked for \d{3,} ms[^\n]*$/),
+      'FAILS to close': after(
+        /^The server on 127.0.0.1:\d+ could not close, as it had 1 open connection, from 127.0.0.1:\d+\./m,
+      ),
+    });
+  });
 });

@@ -25,6 +25,8 @@ test('a client that has been told to close is no leak', () => {
 
 test('one that is left open is', () => {
   const summary = summaryOf(REDIS, POOL);
-  expect(summary).toContain(`a socket to 127.0.0.1:${process.env.REDIS_PORT}: 0.test.js › ends`);
-  expect(summary).toMatch(new RegExp(`a socket to 127.0.0.1:${process.env.PGPORT}: .*1.test.js`));
+  expect(summary).toContain(`a socket to 127.0.0.1:${process.env.REDIS_PORT}: ends (0.test.js:1)`);
+  expect(summary).toMatch(
+    new RegExp(`a socket to 127.0.0.1:${process.env.PGPORT}: ends .1.test.js:2`),
+  );
 });

@@ -50,7 +50,7 @@ export type Owner = Test | Block;
 
 export interface Listener {
   /** Runs a test's or a hook's function. */
-  runStep(owner: Owner, run: () => unknown): unknown;
+  runStep(owner: Owner, run: () => unknown, step: Step): unknown;
   /** Jest's timeout has ended a step of `owner`. Errors to print beside that go in `errors`. */
   onTimeout?(owner: Owner, errors: unknown[], takesDone: boolean): void;
   /** The owner's last step is over. Errors to fail it with go in `errors`. */
@@ -127,7 +127,7 @@ export function followRun(listener: Listener): Block | undefined {
         const owner = (!step.type.endsWith('All') && test) || step.parent;
         reportTimeouts(test?.errors ?? state.unhandledErrors);
         running.set(step.asyncError, { owner, takesDone: fn.length > 0 });
-        return listener.runStep(owner, () => Reflect.apply(fn, self, args));
+        return listener.runStep(owner, () => Reflect.apply(fn, self, args), step);
       },
     });
   };

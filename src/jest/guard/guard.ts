@@ -1,8 +1,21 @@
-import type { Cancel } from '../../core';
+import type { Cancel, WallMs } from '../../core';
 import { AsyncContext } from '../../node/hook/context';
 import { unlessFaulty } from '../../node/faults';
+import { hook } from '../../node/hook/hook';
+import { delayOf } from '../../node/node-timer';
 import { onTestFileEnd } from '../../node/test-file';
-import { followEarlyTests, followRun, type Listener, type Owner } from './circus';
+import { latestTestTimeout } from '../../time/runner-timers';
+import { asOwnError } from '../report/stack';
+import { Blocks } from './blocking';
+import {
+  canFollowRun,
+  followEarlyTests,
+  followRun,
+  namesOf,
+  type Listener,
+  type Owner,
+} from './circus';
+import { followLeftovers, type Leftover } from './leftovers';
 import { guardSlot } from './slot';
 import { explainTimeout } from './stuck';
 import { TrackedWait } from './tracked-wait';
@@ -15,9 +28,22 @@ class Guard implements Listener {
   /** Has an entry for each owner whose code is being followed. */
   private readonly releases = new Map<Owner, Cancel>();
   private latest?: Owner;
+  private readonly blocks = new Blocks();
+  private readonly leftovers = followLeftovers();
+  /** How things stood as each owner's latest function was called. */
+  private readonly stepStarts = new WeakMap<Owner, { timeout: WallMs; blockedFor: WallMs }>();
+
+  start(): void {
+    onTestFileEnd(hook.observe(this.blocks));
+    // Where no test has run, no owner has ended.
+    onTestFileEnd(() => this.releases.forEach((release) => release()));
+  }
 
   runStep(owner: Owner, run: () => unknown): unknown {
     this.begin(owner);
+    const timer = latestTestTimeout();
+    const timeout = timer ? delayOf(timer) : Infinity;
+    this.stepStarts.set(owner, { timeout, blockedFor: this.blocks.blockedFor() });
     if (owner.type === 'test' && owner.concurrent) return this.runConcurrently(owner, run);
     this.latest = owner;
     return run();
@@ -33,7 +59,10 @@ class Guard implements Listener {
     const running = waits.filter(({ wait, isAwaited }) => !wait.outcome && isAwaited);
     // The rejection lets `finally` blocks run. With `done`, nothing would handle it.
     for (const tracked of running) errors.push(tracked.interrupt(!takesDone));
-    const explanation = running.length === 0 && unlessFaulty(() => explainTimeout(takesDone));
+    const { timeout = Infinity, blockedFor = 0 } = this.stepStarts.get(owner) ?? {};
+    const blocked = this.blocks.blockedFor() - blockedFor;
+    const facts = { timeout, blocked, takesDone, isInWait: running.length > 0 };
+    const explanation = unlessFaulty(() => explainTimeout(facts));
     if (explanation) errors.push(explanation);
   }
 
@@ -42,14 +71,11 @@ class Guard implements Listener {
       if (!tracked.isAwaited) errors.push(tracked.notAwaitedError());
       tracked.wait.stop();
     }
+    const leftover = owner.type === 'test' && this.leftovers.takeHeardDuring(owner);
+    if (leftover && errors.length > 0) errors.push(blameLeftover(leftover));
     this.waits.delete(owner);
     this.releases.get(owner)?.();
     this.releases.delete(owner);
-  }
-
-  /** Where no test has run, no owner has ended. */
-  onFileEnd(): void {
-    for (const release of this.releases.values()) release();
   }
 
   begin(owner: Owner): void {
@@ -65,13 +91,21 @@ class Guard implements Listener {
   }
 }
 
+function blameLeftover({ test, name }: Leftover): Error {
+  const title = namesOf(test).join(' › ');
+  return asOwnError(
+    `Hint: ${name} that the earlier test "${title}" had started called back during this one.`,
+  );
+}
+
 export function installGuard(): void {
   if (guardSlot.watch) return;
+  if (!canFollowRun()) return;
   const guard = new Guard();
   const root = followRun(guard);
   if (!root) return;
   guard.begin(root);
-  onTestFileEnd(() => guard.onFileEnd());
+  guard.start();
   followEarlyTests((define) => guard.runConcurrently(root, define));
   guardSlot.watch = (wait) => {
     const waits = guard.currentWaits(root);

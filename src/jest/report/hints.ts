@@ -1,7 +1,7 @@
 // What may explain a failure. Each hint names only options that its wait has.
 import { findInstalledTimers } from '../../fake-clock/adapters/installed';
 import type { Defeat } from '../../core';
-import { isTimed, type Work } from '../../work/resources/work';
+import { hasOwnClock, isTimed, type Work } from '../../work/resources/work';
 import { awaitable, list, nameOf } from './pending';
 import type { Situation, Timing } from './situation';
 
@@ -94,7 +94,8 @@ function morePatience(timing: Timing): string {
 
 function otherClockHint({ clock }: Timing): string | undefined {
   const work = clock.jumpLog.leftBehind();
-  const names = list(work.map(({ name }) => name));
+  // A client's many timers are not to crowd its connection out of the list.
+  const names = list([...work.filter(hasOwnClock), ...work].map(({ name }) => name));
   const value = work.every(isTimed) ? 'all' : 'realTime';
   return (
     names &&

@@ -13,7 +13,7 @@ const asyncHooks = builtin('async_hooks');
 /** It hears of the test file's own resources, and of others only if it asks. */
 export interface Observer {
   /** A resource other than a promise has been made. Node has yet to set most of its fields. */
-  onStart(resource: object, type: string, asyncId: number, triggerId: number): void;
+  onStart?(resource: object, type: string, asyncId: number, triggerId: number): void;
   /** A resource's callback is about to run. */
   onCallback?(asyncId: number): void;
   onForeignStart?(resource: object, type: string): void;
@@ -48,7 +48,7 @@ class Hook {
     const { observers } = this;
     for (let n = 0; n < observers.length; n++) {
       try {
-        if (owner === 'file') observers[n]?.onStart(resource, type, id, trigger);
+        if (owner === 'file') observers[n]?.onStart?.(resource, type, id, trigger);
         else observers[n]?.onForeignStart?.(resource, type);
       } catch (error) {
         reportFault(error);

@@ -63,6 +63,11 @@ export function isAddonType(type: string): boolean {
   return !NODE_TYPES.has(type) && !SCRIPT_TYPES.has(type);
 }
 
+/** As in "a file request". Unset for what is no request of Node's. */
+export function nameOfRequest(type: string): string | undefined {
+  return NODE_TYPES.get(type);
+}
+
 /** Whether Node has closed and let go of a handle. */
 export function isClosed(handle: Pick<Resource, 'getAsyncId'> | undefined): boolean {
   return !handle || handle.getAsyncId?.() === -1;

@@ -1,7 +1,7 @@
 import { OwnWeakRef } from '../../node/realm';
 import { publicObjectOf } from '../../node/symbol-field';
 import { isClosed } from '../resources/requests';
-import type { Address, Ends, SocketHandle } from './socket-handles';
+import type { Address, Ends, NodeSocket, SocketHandle } from './socket-handles';
 
 /** A server of the test file's. It is no work, but a connection to it leads to no other process. */
 export class ServerNote {
@@ -24,4 +24,26 @@ export class ServerNote {
     handle.getsockname(address);
     return !!isLoopback && address.port === remotePort;
   }
+}
+
+/** A server whose `close()` somebody is waiting for. */
+export interface ClosingServer {
+  readonly address: string;
+  /** The address of each client that keeps it open. That of a Unix socket is empty. */
+  readonly clients: string[];
+}
+
+export function closingServersOf(sockets: readonly NodeSocket[]): ClosingServer[] {
+  const servers = new Map<object, ClosingServer>();
+  // Under TLS, two handles have the same socket.
+  for (const socket of new Set(sockets)) {
+    const { server, localAddress, localPort, remoteAddress, remotePort } = socket;
+    if (!server || server.listening || !server.listenerCount?.('close') || socket.destroyed)
+      continue;
+    const address = server._pipeName ?? `${localAddress}:${localPort}`;
+    const { clients = [] } = servers.get(server) ?? {};
+    clients.push(remotePort ? `${remoteAddress}:${remotePort}` : '');
+    servers.set(server, { address, clients });
+  }
+  return [...servers.values()];
 }

@@ -29,7 +29,11 @@ export interface NodeSocket {
   /** Set on a server. */
   listening?: boolean;
   readyState?: string;
-  server?: { _pipeName?: string };
+  server?: { _pipeName?: string; listening?: boolean; listenerCount?(event: string): number };
+  localAddress?: string;
+  localPort?: number;
+  remoteAddress?: string;
+  remotePort?: number;
   destroyed?: boolean;
   writableFinished?: boolean;
   /** Set on a standard stream. */

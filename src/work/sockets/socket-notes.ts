@@ -8,7 +8,7 @@ import { OwnSet } from '../../node/realm';
 import { ChildNote } from '../resources/children';
 import { Connections } from './connections';
 import { ForeignSockets } from './foreign-sockets';
-import { ServerNote } from './servers';
+import { closingServersOf, ServerNote, type ClosingServer } from './servers';
 import { isNative, isStandardStream, openHandles } from './socket-handles';
 import type { NodeSocket, SocketHandle } from './socket-handles';
 import { noteConnect, noteSocket, SocketNote } from './sockets';
@@ -51,6 +51,11 @@ export class SocketNotes {
 
   onConnectionElsewhere(listener: () => void): void {
     this.listeners.add(listener);
+  }
+
+  closingServers(): ClosingServer[] {
+    const sockets = this.notes.open().filter((note) => note instanceof SocketNote);
+    return closingServersOf(sockets.flatMap((note) => note.publicSocket() ?? []));
   }
 
   /** Brings up to date what no callback tells. */

@@ -212,7 +212,7 @@ export class SocketNote implements Note {
   }
 
   /** Under TLS, that is the TLS socket. */
-  private publicSocket(): NodeSocket | undefined {
+  publicSocket(): NodeSocket | undefined {
     const handle = this.handle.deref();
     return handle && publicObjectOf<NodeSocket>(handle);
   }
