@@ -11,6 +11,7 @@ const FOLDERS = [
   ...['jest/report', 'jest/expect', 'jest/guard', 'jest/ui', 'jest'],
   ...['ui/react', 'ui/testing-library', 'ui'],
   ...['reporter', 'skip-sleeps/clocks', 'skip-sleeps', 'steady-time', 'waits', '.'],
+  ...['find-flakes/probe', 'find-flakes'],
 ];
 
 const restrictImports = (files, { allowTypeImports = true, more = [] } = {}) => ({
@@ -79,6 +80,8 @@ export default [
   },
   restrictImports('src/*/**'),
   restrictImports('src/core/**', { allowTypeImports: false }),
+  // The command runs in Node alone.
+  { files: ['src/find-flakes/*'], rules: { '@typescript-eslint/no-restricted-imports': 'off' } },
   // The main entry is to carry no setup line.
   restrictImports('src/waits/**', {
     more: [{ regex: '^\\.\\./(ui|reporter|skip-sleeps|steady-time|polling)' }],

@@ -1,6 +1,6 @@
 // Builds the package into build/. Jest leaves frames under jest-*/build out of the stacks it prints.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import ts from 'typescript';
@@ -28,7 +28,10 @@ const shareCore = {
 const CACHED_GLOBALS =
   '"use strict"; var { Array, Function, Infinity, Map, Math, Object, Reflect, Set } = globalThis;';
 
-function bundle(name, entry, footer = '', plugins = [shareCore]) {
+// Jest 27 takes what `require` gives for the class.
+const AS_CLASS = 'module.exports = module.exports.default;';
+
+function bundle(name, entry, footer = '', plugins = [shareCore], firstLine = '') {
   return build({
     entryPoints: [entry],
     outfile: `build/${name}.js`,
@@ -38,7 +41,7 @@ function bundle(name, entry, footer = '', plugins = [shareCore]) {
     target: 'es2022',
     packages: 'external',
     plugins,
-    banner: { js: CACHED_GLOBALS },
+    banner: { js: firstLine + CACHED_GLOBALS },
     footer: { js: footer },
     logLevel: 'error',
   });
@@ -115,8 +118,13 @@ await Promise.all([
   ...TIME_ENTRIES.map((name) =>
     bundle(name, `src/${name}/index.ts`, namesForLexer(exportsOf(name)), []),
   ),
-  // Jest 27 takes what `require` gives for the class.
-  bundle('reporter', 'src/reporter/index.ts', 'module.exports = module.exports.default;'),
+  bundle('reporter', 'src/reporter/index.ts', AS_CLASS),
+  // The command, and what it has Jest load. They are no entries of the package.
+  bundle('find-flakes', 'src/find-flakes/cli.ts', '', [], '#!/usr/bin/env node\n'),
+  bundle('find-flakes-worker', 'src/find-flakes/worker.ts', '', []),
+  bundle('find-flakes-probe', 'src/find-flakes/probe/index.ts', '', []),
+  bundle('find-flakes-runner', 'src/find-flakes/runner.ts', AS_CLASS, []),
+  bundle('find-flakes-reporter', 'src/find-flakes/silent-reporter.ts', AS_CLASS, []),
   // Without the __esModule mark, every loader gives polling.mjs the same default import.
   bundle(
     'polling',
@@ -132,6 +140,8 @@ execFileSync(
   },
 );
 
+chmodSync('build/find-flakes.js', 0o755);
+rmSync('build/types/find-flakes', { recursive: true });
 writeEsm('index', main, true);
 writeMainTypes(main);
 writeEsm('polling', polling, false);

@@ -32,12 +32,22 @@ const files = {
   });`,
 };
 
-function runJest(...args: string[]) {
-  const suite = project(files);
-  symlinkSync(join(home, 'node_modules/next'), join(suite.folder, 'node_modules/next'), 'junction');
-  const bin = join(home, 'node_modules/jest/bin/jest.js');
-  return suite.node([bin, '-i', ...args], { NEXT_TELEMETRY_DISABLED: 1 });
+const ENV = { NEXT_TELEMETRY_DISABLED: 1 };
+
+function projectWith(more = {}) {
+  const suite = project({ ...files, ...more });
+  for (const name of ['next', 'jest']) {
+    symlinkSync(
+      join(home, 'node_modules', name),
+      join(suite.folder, 'node_modules', name),
+      'junction',
+    );
+  }
+  return suite;
 }
+
+const runJest = (...args: string[]) =>
+  projectWith().node(['node_modules/jest/bin/jest.js', '-i', ...args], ENV);
 
 test('Jest exits by itself, the reporter sees the file, and the clocks are put back', () => {
   const { status, output } = runJest('page');
@@ -53,4 +63,19 @@ test('failOnLeaks fails the run', () => {
     1,
     expect.stringContaining('an interval of 30 s: leaks (leak.test.ts:1)'),
   ]);
+});
+
+test("find-flakes fits it as it is, and gives the source's line", () => {
+  const race = `interface Entry { expiresAt: number }
+
+    test('races', () => {
+      keepRealTime();
+      const entry: Entry = { expiresAt: Date.now() + 300 };
+      expect(Date.now()).toBeLessThan(entry.expiresAt);
+    });
+    import { keepRealTime } from 'jest-wait-for/steady-time';`;
+  const suite = projectWith({ 'race.test.ts': race });
+  const command = ['node_modules/jest-wait-for/build/find-flakes.js', 'find-flakes'];
+  const { status, stdout } = suite.node([...command, '--maxStall=600', 'race'], ENV);
+  expect([status, stdout]).toEqual([1, expect.stringContaining('clock is read at race.test.ts:6')]);
 });

@@ -9,6 +9,10 @@ export interface SetupLine {
   readonly name: 'skip-sleeps' | 'steady-time';
   /** A wait has begun to let time pass, so there may be something new to skip. */
   onSleep(): void;
+  /** Whether process time may part from wall time: no other clock is there, and no test has asked for real time. */
+  isAloneInTime(): boolean;
+  /** Runs a child that blocks the process. */
+  aroundSyncChild(run: () => unknown): unknown;
   /** A limit on wall time begins. */
   onLimit(length: WallMs, isOver: () => boolean): Extension;
 }

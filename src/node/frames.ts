@@ -110,6 +110,24 @@ export function isSettingTestTimeout(frames: Frame[]): boolean {
   return !!executor && executor.getLineNumber() === (executor.getEnclosingLineNumber() ?? 0) + 1;
 }
 
+/** They read a clock all the time, and only to measure or to slice their own work. */
+export const isClockUserFrame: FrameTest = ofPackages(
+  'react',
+  'react-dom',
+  'react-reconciler',
+  'scheduler',
+  'jsdom',
+  'jest-circus',
+  '@jest',
+  '@sinonjs',
+  '@testing-library',
+);
+
+/** The call of a promise's executor. */
+export function isNewPromiseFrame(frame: Frame): boolean {
+  return !hasFile(frame) && functionOf(frame) === 'Promise';
+}
+
 // Fake timers
 
 export const isFakeTimersFrame: FrameTest = ofPackages(

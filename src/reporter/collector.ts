@@ -2,6 +2,7 @@
 import { lineSlot } from '../clock/setup-line';
 import { hook } from '../node/hook/hook';
 import { runningTestPath } from '../node/modules';
+import { placeOfError } from '../node/places';
 import { isJest } from '../node/sandbox';
 import { onTestFileEnd } from '../node/test-file';
 import { followRunningTest, namesOf, type Owner, type Test } from '../jest/guard/circus';
@@ -14,7 +15,6 @@ import { duration, type Findings, type LeakRow, type Row } from './findings';
 import { Leaks, type Leak } from './leaks';
 import { MAILBOX_VARIABLE, openOutbox, type Send } from './mailbox';
 import { FOR_EVER } from './open-handles';
-import { placeOfError } from './places';
 import { Sleeps } from './sleeps';
 
 /** Less than this is the time that it takes to find that a sleep can be skipped. */

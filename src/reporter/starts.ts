@@ -5,8 +5,8 @@ import { captureStack, type Frame } from '../node/call-stack';
 import { fileOf, hasFile, isDomFrame, isLibraryFrame, isNodeFrame } from '../node/frames';
 import { isOwnFrame, isRunnerFrame } from '../node/frames';
 import { isContinuation, isInPromiseCallback, runningResource } from '../node/hook/running';
+import { FramePlaces } from '../node/places';
 import { OwnWeakMap } from '../node/realm';
-import { FramePlaces } from './places';
 
 /** A poller's chain never ends, so only this many of its first links are kept, and the latest. */
 const MOST_LINKS = 20;

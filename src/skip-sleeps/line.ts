@@ -15,34 +15,25 @@ import { schedule } from '../time/schedule';
 import { activity } from '../work/activity';
 import { timeOfCallbackChain } from '../work/reading';
 import { LEAST_PATIENCE_MS } from '../work/status';
-import { shiftClocks } from './clocks';
+import { fileClocks } from './clocks';
 import { AddonListeners } from './clocks/addon-listeners';
-import { EngineTasks } from './clocks/engine-tasks';
-import { FileWrites } from './clocks/file-writes';
-import { Readings } from './clocks/readings';
 import { LastResort } from './last-resort';
 import { Pace } from './pace';
-import type { Facts } from './rule';
+import { onWallTime, type Facts } from './rule';
 import { Scopes } from './scopes';
 import { Skipper } from './skipper';
 
 export class Line implements SetupLine {
   name: SetupLine['name'] = 'skip-sleeps';
-  readonly writes = new FileWrites();
-  readonly lastResort = new LastResort();
-  readonly scopes: Scopes = new Scopes(this);
-  private readonly readings = new Readings(processTime);
-  readonly pace: Pace = new Pace(this.readings, () => this.observe(false));
-  private readonly skipper = new Skipper(this);
-  private readonly tasks = new EngineTasks();
-  private readonly addons = new AddonListeners();
-  private readonly clocks = shiftClocks(this.readings, {
-    writes: this.writes,
-    tasks: this.tasks,
-    aroundSyncChild: (run) => this.pace.besideOtherClock(run),
-  });
+  private readonly clocks = fileClocks();
+  readonly writes = this.clocks.writes;
   /** The names of the clocks that could not be shifted. */
   readonly unshiftedClocks = this.clocks.leftBehind;
+  readonly lastResort = new LastResort();
+  readonly scopes: Scopes = new Scopes(this);
+  readonly pace: Pace = new Pace(this.clocks.readings, () => this.observe(false));
+  private readonly skipper = new Skipper(this);
+  private readonly addons = new AddonListeners();
 
   /** Skips sleeps from now until the test file ends. */
   constructor() {
@@ -67,18 +58,27 @@ export class Line implements SetupLine {
 
   /** A test or a hook has started, or has asked for real time. */
   onScopeChange(): void {
-    this.readings.isDateReal = this.scopes.isDateReal();
+    this.clocks.readings.isDateReal = this.scopes.isDateReal();
     this.pace.update();
     this.skipper.wake();
   }
 
   /** Else the date would have to make up for the whole file at once, in the first test to meet another process. */
   onBetweenTests(): void {
-    this.readings.catchUpDate();
+    this.clocks.readings.catchUpDate();
   }
 
   onSleep(): void {
     this.skipper.wake();
+  }
+
+  isAloneInTime(): boolean {
+    const facts = this.observe(false);
+    return !facts.isRealTimeAsked && onWallTime(facts).length === 0;
+  }
+
+  aroundSyncChild(run: () => unknown): unknown {
+    return this.pace.besideOtherClock(run);
   }
 
   onLimit(length: WallMs, isOver: () => boolean): Extension {
@@ -100,10 +100,10 @@ export class Line implements SetupLine {
       listeningTime: listeningTime(),
       work: activity.readUntimed(),
       callbacksFor: hasJustRun ? timeOfCallbackChain() : undefined,
-      engineWork: this.tasks.work(),
+      engineWork: this.clocks.tasks.work(),
       otherClocks: activity
         .otherClocks()
-        .concat(this.tasks.otherClocks(), this.addons.otherClocks(), this.unshiftedClocks),
+        .concat(this.clocks.tasks.otherClocks(), this.addons.otherClocks(), this.unshiftedClocks),
       isWriteRecent: this.writes.isRecent(),
       nextTimerIn: schedule.nextDueIn(),
       nextTargetIn: schedule.nextTargetIn(),
@@ -118,8 +118,6 @@ export class Line implements SetupLine {
   private stop(): void {
     this.skipper.stop();
     this.pace.stop();
-    this.readings.stop();
-    this.clocks.restore();
   }
 }
 

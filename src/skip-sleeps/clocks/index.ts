@@ -1,13 +1,17 @@
 // Makes each clock that the program can read go by process time.
+import { lineSlot } from '../../clock/setup-line';
 import type { Cancel } from '../../core';
+import { shared } from '../../node/shared';
+import { onTestFileEnd } from '../../node/test-file';
+import { processTime } from '../../time/process-time';
 import { followSyncChildren } from './bindings';
 import { shiftIntl, shiftTemporal } from './calendar';
 import { shiftDate, shiftDateOutside } from './date';
-import type { EngineTasks } from './engine-tasks';
+import { EngineTasks } from './engine-tasks';
 import { shiftFileTimes } from './file-times';
-import type { FileWrites } from './file-writes';
+import { FileWrites } from './file-writes';
 import { shiftEvents, shiftHrtime, shiftPerformance, shiftUptime } from './performance';
-import type { Readings } from './readings';
+import { Readings } from './readings';
 import { Replacements } from './replace';
 import { shiftWindow } from './window';
 
@@ -57,4 +61,28 @@ export function shiftClocks(
     }
   });
   return { leftBehind, restore: () => replacements.restore() };
+}
+
+export interface FileClocks extends Pick<Followers, 'writes' | 'tasks'> {
+  readonly readings: Readings;
+  readonly leftBehind: readonly string[];
+}
+
+/** Shifts the clocks once, until the test file ends. They show wall time for as long as process time is that. */
+export function fileClocks(): FileClocks {
+  return shared('shiftedClocks', () => {
+    const parts = {
+      readings: new Readings(processTime),
+      writes: new FileWrites(),
+      tasks: new EngineTasks(),
+    };
+    const aroundSyncChild: Followers['aroundSyncChild'] = (run) =>
+      lineSlot.line ? lineSlot.line.aroundSyncChild(run) : run();
+    const { leftBehind, restore } = shiftClocks(parts.readings, { ...parts, aroundSyncChild });
+    onTestFileEnd(() => {
+      parts.readings.stop();
+      restore();
+    });
+    return { ...parts, leftBehind };
+  });
 }

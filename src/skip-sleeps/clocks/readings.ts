@@ -1,7 +1,7 @@
 // What the shifted clocks read.
 import type { ProcessMs, WallMs } from '../../core';
 import { nodeGlobal } from '../../node/modules';
-import { OwnMath } from '../../node/realm';
+import { OwnMath, OwnSet } from '../../node/realm';
 import { wallNow, wallSince } from '../../node/wall-time';
 import { ProcessTime } from '../../time/process-time';
 import { ClockWatching } from './clock-watching';
@@ -25,6 +25,7 @@ export class Readings {
   /** The latest date that was read, in whole ms, and when it first was. */
   private latestDate = { ms: NaN, readAt: 0 as WallMs };
   private hasStopped = false;
+  private readonly listeners = new OwnSet<() => void>();
 
   constructor(private readonly time: ProcessTime) {
     this.watching = new ClockWatching(time);
@@ -36,9 +37,15 @@ export class Readings {
     this.isDateReal = true;
   }
 
+  /** Calls back before each reading by the program. */
+  onReading(listener: () => void): void {
+    this.listeners.add(listener);
+  }
+
   now(): ProcessMs {
     if (this.hasStopped) return +wallNow();
     this.count++;
+    this.listeners.forEach((listener) => listener());
     this.watching.onReading();
     return this.time.now();
   }

@@ -1,7 +1,7 @@
-// Which line a finding belongs to.
-import { formatFrame, type Frame } from '../node/call-stack';
-import { fileOf } from '../node/frames';
-import { builtin } from '../node/modules';
+// The file and the line that a frame or an error stands for, as `path:line`.
+import { formatFrame, type Frame } from './call-stack';
+import { fileOf } from './frames';
+import { builtin } from './modules';
 
 /** `name (path:line:column)`, or the position alone. A path may have parentheses of its own. */
 const POSITION = /^\s*(?:at )?(?:.*? \((.+):(\d+):\d+\)|(?:async )?(.+):(\d+):\d+)$/;
@@ -13,9 +13,13 @@ function placeIn(line: string): string | undefined {
 }
 
 /** The first line of an error's stack that is the user's own. */
-export function placeOfError(error: Error | undefined): string | undefined {
+export function placeOfError(error: Pick<Error, 'stack'> | undefined): string | undefined {
   const frames = String(error?.stack).match(/^\s+at .*/gm) ?? [];
   return frames.map(placeIn).find((place) => place && !/^node:|[\\/]node_modules[\\/]/.test(place));
+}
+
+export function placeOfFrame(frame: Frame): string | undefined {
+  return placeIn(formatFrame(frame));
 }
 
 /** Jest drops its source maps with the test file, but for those that it has used by then. */
@@ -33,9 +37,9 @@ export class FramePlaces {
   placeOf(frame: Frame): string | undefined {
     if (this.places.has(frame)) return this.places.get(frame);
     const sample = this.samples.get(fileOf(frame));
-    const isMapped = !!sample && placeIn(formatFrame(sample.frame)) === sample.place;
+    const isMapped = !!sample && placeOfFrame(sample.frame) === sample.place;
     if (this.hasFileEnded && !isMapped) return undefined;
-    const place = placeIn(formatFrame(frame));
+    const place = placeOfFrame(frame);
     this.places.set(frame, place);
     this.samples.set(fileOf(frame), sample ?? { frame, place });
     return place;

@@ -1,0 +1,157 @@
+// The search in one test file: on skipped time for all its tests at once, and then on real timers for
+// each that has failed, alone, as its replay will run.
+import { join } from 'node:path';
+import type { Config } from '@jest/types';
+import type { WallMs } from '../core';
+import type { Flake, FromRunner, TestOutcome } from './messages';
+import { parsePoint, type Stalls } from './probe/trial';
+import { patternFor, PROBE } from './replay';
+import { search } from './search';
+import { FileError, RunError, type Outcomes, type WorkerProcess } from './worker-process';
+
+const STEADY_TIME = join(__dirname, 'steady-time.js');
+/** The shortest stall only just fails a test. A real one gets this share of the longest on top. */
+const MARGIN_SHARE = 0.1;
+
+/** `skipped` is steady time, on which a stall costs nothing. `steady` is the same with real stalls. */
+type Time = 'skipped' | 'real' | 'steady';
+
+export interface TestFile {
+  readonly path: string;
+  readonly config: Config.ProjectConfig;
+  readonly globalConfig: Config.GlobalConfig;
+}
+
+export class FileSearch {
+  private wasSlow = false;
+
+  constructor(
+    private readonly file: TestFile,
+    private readonly maxStall: WallMs,
+    private readonly worker: WorkerProcess,
+    private readonly tell: (message: FromRunner) => void,
+  ) {}
+
+  async run(): Promise<void> {
+    try {
+      const { time, outcomes } = await this.runAsItIs();
+      await this.confirm(await this.searchAll(outcomes, time));
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      this.tell({ kind: 'unsearched', aside: { file: this.file.path, reason: error.message } });
+    }
+    if (this.wasSlow) this.tell({ kind: 'slow', file: this.file.path });
+  }
+
+  /** A file is searched on real timers if any of its tests passes only there. */
+  private async runAsItIs(): Promise<{ time: Time; outcomes: Outcomes }> {
+    const skipped = await this.runTests('skipped').catch((error: unknown) => {
+      // A file that throws on skipped time may still load on real timers.
+      if (!(error instanceof FileError)) throw error;
+    });
+    const hasPassed = skipped && [...skipped.values()].every(({ failure }) => !failure);
+    const real = hasPassed ? skipped : await this.runTests('real');
+    this.tell({ kind: 'ran', tests: real.size });
+    for (const [test, { failure }] of real) {
+      if (failure)
+        this.tell({ kind: 'failing', aside: { file: this.file.path, test, reason: failure } });
+    }
+    const passing: Outcomes = new Map([...real].filter(([, { failure }]) => !failure));
+    if (skipped && [...passing.keys()].every((test) => !skipped.get(test)?.failure)) {
+      return {
+        time: 'skipped',
+        outcomes: new Map([...skipped].filter(([test]) => passing.has(test))),
+      };
+    }
+    this.wasSlow = true;
+    return { time: 'real', outcomes: passing };
+  }
+
+  /** Each run of the file makes the next try of every search that is still going on. */
+  private async searchAll(outcomes: Outcomes, time: Time): Promise<Map<string, Stalls>> {
+    const found = new Map<string, Stalls>();
+    const searches = new Map(
+      [...outcomes].map(([test, { trace }]) => [test, search(trace?.points ?? [], this.maxStall)]),
+    );
+    for (let latest: Outcomes = new Map(); searches.size > 0;) {
+      const tries = new Map<string, Stalls>();
+      for (const [test, steps] of searches) {
+        const next = steps.next(!!latest.get(test)?.failure);
+        if (next.value) (next.done ? found : tries).set(test, next.value);
+        if (next.done) searches.delete(test);
+      }
+      if (tries.size > 0) latest = await this.runTests(time, tries);
+    }
+    return found;
+  }
+
+  private async confirm(suspects: Map<string, Stalls>): Promise<void> {
+    const confirmed = new Map<string, Stalls>();
+    for (const [test, stalls] of suspects) {
+      const flake = await this.confirmAlone(test, stalls);
+      if (!flake) continue;
+      confirmed.set(test, flake.stalls);
+      this.tell({ kind: 'flaky', flake });
+    }
+    if (confirmed.size === 0) return;
+    const steady = await this.runTests('steady', confirmed);
+    for (const [test, { failure }] of steady) {
+      this.tell({ kind: 'steady', file: this.file.path, test, isCured: !failure });
+    }
+  }
+
+  private async confirmAlone(test: string, { at, ms }: Stalls): Promise<Flake | undefined> {
+    const { path: file, config } = this.file;
+    const runWith = async (stalls: Stalls): Promise<TestOutcome | undefined> =>
+      (await this.runTests('real', new Map([[test, stalls]]))).get(test);
+    const withMargin = Math.min(Math.ceil(ms + MARGIN_SHARE * this.maxStall), this.maxStall);
+    for (const length of new Set([withMargin, this.maxStall])) {
+      const stalls = { at, ms: length };
+      const { failure, trace } = (await runWith(stalls)) ?? {};
+      if (!failure || !trace) continue;
+      if ((await runWith({ at: [], ms: 0 }))?.failure) {
+        const reason = 'It fails when it runs alone, so it needs the earlier tests of its file.';
+        this.tell({ kind: 'unsearched', aside: { file, test, reason } });
+        return undefined;
+      }
+      const places = at.flatMap((point) => {
+        const place = trace.stalledAt[point];
+        return place ? { kind: parsePoint(point).kind, place } : [];
+      });
+      // If no stall was made, something else has failed it.
+      if (places.length === 0) return undefined;
+      const project = config.displayName?.name;
+      return {
+        file,
+        test,
+        failure,
+        stalls,
+        places,
+        sleeps: trace.sleeps,
+        setupFiles: config.setupFilesAfterEnv,
+        project,
+      };
+    }
+    return undefined;
+  }
+
+  /** With `stalls`, only the tests that it names are run. */
+  private async runTests(time: Time, stalls?: Map<string, Stalls>): Promise<Outcomes> {
+    const { path, config, globalConfig } = this.file;
+    const line = time === 'real' ? [] : [STEADY_TIME];
+    const outcomes = await this.worker.run({
+      path,
+      config: { ...config, setupFilesAfterEnv: [...line, ...config.setupFilesAfterEnv, PROBE] },
+      globalConfig: {
+        ...globalConfig,
+        collectCoverage: false,
+        updateSnapshot: 'none',
+        ...(stalls && { testNamePattern: patternFor([...stalls.keys()]) }),
+      },
+      stalls: [...(stalls ?? [])],
+      skipsStalls: time === 'skipped',
+    });
+    this.wasSlow ||= [...outcomes.values()].some(({ trace }) => trace?.wasSlow);
+    return outcomes;
+  }
+}

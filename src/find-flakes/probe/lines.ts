@@ -1,0 +1,69 @@
+// The lines of the user's code that the stack shows at a point.
+import { callStack, type Frame } from '../../node/call-stack';
+import {
+  fileOf,
+  hasFile,
+  isClockUserFrame,
+  isLibraryFrame,
+  isNewPromiseFrame,
+} from '../../node/frames';
+import { isNodeFrame, isOwnFrame, isRunnerFrame } from '../../node/frames';
+import { builtin, nodeGlobal, runningTestPath } from '../../node/modules';
+import { OwnMap } from '../../node/realm';
+import { placeOfFrame } from '../../node/places';
+
+/** Enough to get past the frames of a shifted clock, and quicker than the whole stack. */
+const FRAMES_TO_READER = 14;
+
+const testPath = runningTestPath();
+const path = builtin('path') as typeof import('node:path');
+const folder = nodeGlobal.process.cwd();
+/** To map a frame to its source is slow. */
+const known = new OwnMap<string, string>();
+
+export interface Line {
+  /** A relative path, and the line. It is the user's own if the stack has one. */
+  readonly place: string;
+  readonly isUsers: boolean;
+  /** Whether the test file sleeps there, if a timer is being set. */
+  readonly isSleep: boolean;
+}
+
+export function currentLine(): Line | undefined {
+  const frames = callStack();
+  const callers = frames.filter((frame) => isProgramFrame(frame) && !isRunnerFrame(frame));
+  const users = callers.filter((frame) => !isLibraryFrame(frame));
+  // Past a helper such as `sleep`, to the test's call of it.
+  const inTest = users.filter((frame) => fileOf(frame) === testPath && !frame.isAsync()).at(-1);
+  const isSleep = !!inTest && isSleeping(frames);
+  const frame = (isSleep ? inTest : users[0]) ?? callers[0];
+  return frame && { place: relativePlace(frame), isUsers: !isLibraryFrame(frame), isSleep };
+}
+
+/** Whether the code that reads a clock at this moment may act on what it reads. */
+export function isReadingOfInterest(): boolean {
+  const reader = callStack(FRAMES_TO_READER).find((frame) => hasFile(frame) && !isOwnFrame(frame));
+  return !!reader && !isNodeFrame(reader) && !isClockUserFrame(reader);
+}
+
+function isProgramFrame(frame: Frame): boolean {
+  return hasFile(frame) && !isNodeFrame(frame) && !isOwnFrame(frame);
+}
+
+/** The timer is set by a promise's executor: the user's own, or that of `node:timers/promises`. */
+function isSleeping(frames: Frame[]): boolean {
+  const promise = frames.findIndex(isNewPromiseFrame);
+  const [executor, ...between] = frames.slice(0, promise).reverse();
+  const isUsers = (frame: Frame): boolean => isProgramFrame(frame) && !isLibraryFrame(frame);
+  const isDirect = promise > 0 && !!executor && isUsers(executor) && !between.some(isUsers);
+  return isDirect || frames.some((frame) => fileOf(frame) === 'node:timers/promises');
+}
+
+function relativePlace(frame: Frame): string {
+  const key = `${fileOf(frame)}:${frame.getPosition()}`;
+  const place =
+    known.get(key) ??
+    path.relative(folder, placeOfFrame(frame) ?? fileOf(frame)).replaceAll(path.sep, '/');
+  known.set(key, place);
+  return place;
+}
