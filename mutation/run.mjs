@@ -1,4 +1,4 @@
-// Runs Stryker on the areas named, or on all, and adds up the latest report of each.
+// Runs Stryker on the areas named, or on all. It fails if the latest report of any is under the score.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { AREAS } from './stryker.config.mjs';
@@ -20,13 +20,13 @@ function score(name, mutants) {
   return (100 * dead) / valid;
 }
 
-const all = Object.keys(AREAS).flatMap((area) => {
+const scores = Object.keys(AREAS).flatMap((area) => {
   const report = `reports/mutation/${area}.json`;
   if (!existsSync(report)) return [];
-  const mutants = Object.values(JSON.parse(readFileSync(report, 'utf8')).files).flatMap(
-    (file) => file.mutants,
+  const files = Object.values(JSON.parse(readFileSync(report, 'utf8')).files);
+  return score(
+    area,
+    files.flatMap((file) => file.mutants),
   );
-  score(area, mutants);
-  return mutants;
 });
-process.exitCode = score('total', all) >= REQUIRED_SCORE ? 0 : 1;
+process.exitCode = scores.every((each) => each >= REQUIRED_SCORE) ? 0 : 1;

@@ -25,6 +25,10 @@ const inProcess = (mutate, tests) => ({
 });
 
 export const AREAS = {
+  rules: inProcess(
+    ['src/skip-sleeps/rule.ts', 'src/fake-clock/{decide,horizon}.ts', 'src/time/process-time.ts'],
+    ['skip-sleeps/{pace,rule}', 'fake-clock/decide', 'time/time'],
+  ),
   core: inProcess(
     ['src/core/**'],
     ['core/*', 'waits/{bad-input,defaults,other-waits,wait-for}', 'polling/sleep'],

@@ -56,6 +56,7 @@ write('jest.config.json', {
   setupFilesAfterEnv: ['jest-wait-for/setup'],
 });
 run(process.execPath, ['--experimental-vm-modules', 'node_modules/jest/bin/jest.js']);
+run('npx', ['jest-wait-for', 'find-flakes', 'commonjs']);
 
 // Jest 27, which react-scripts 5 pins, reads no `exports`. Installed afresh, so that npm checks the peer.
 for (const name of ['node_modules', 'package-lock.json'])

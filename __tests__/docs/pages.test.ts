@@ -55,7 +55,7 @@ test('each sample of output is what Jest prints, but for times, counts and the c
   const output =
     project(files, config).jest(ROOT).output +
     project(orders, withReporter).jest(ROOT, ['--forceExit']).output;
-  const sample = /```text\n((?:●|jest-wait-for, )[^]*?)```/g;
+  const sample = /```text\n((?:● the|jest-wait-for, )[^]*?)```/g;
   const samples = pages.flatMap((page) => [...read(page).matchAll(sample)]);
   expect(samples).toHaveLength(4);
   for (const part of samples.flatMap(([, sample]) => sample!.split(/^ *…$/m))) {

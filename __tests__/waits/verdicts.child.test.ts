@@ -45,7 +45,11 @@ describe.each(JESTS)('Jest $version', ({ home, version }) => {
   test.each([[{}], [guarded]])("Angular's waitForAsync waits for a wait (%j)", (config) => {
     const suite = project(fixtures('zone.test.js'), { ...config, testEnvironment: 'jsdom' });
     const { status, failed, passed } = suite.jest(home, [], { ZONE });
-    expect(Object.values(failed)).toEqual(Array(4).fill([text('stuck')]));
+    // zone.js leaves a 0 ms timer after each test, of which the guard may give a hint.
+    const errors = Object.values(failed).map((all) =>
+      all.filter((each) => !each.startsWith('Hint')),
+    );
+    expect(errors).toEqual(Array(4).fill([text('stuck')]));
     expect([status, passed.length]).toEqual([1, 6]);
   });
 

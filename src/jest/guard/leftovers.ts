@@ -4,7 +4,7 @@ import type { Cancel } from '../../core';
 import { subscribe } from '../../node/channels';
 import { hook, type Observer } from '../../node/hook/hook';
 import { isContinuation, runningResource } from '../../node/hook/running';
-import { delayOf, isInterval, isTimer } from '../../node/node-timer';
+import { delayOf, isInterval, isTimer, type NodeTimer } from '../../node/node-timer';
 import { OwnWeakMap } from '../../node/realm';
 import { shared } from '../../node/shared';
 import { onTestFileEnd } from '../../node/test-file';
@@ -25,6 +25,8 @@ export interface Leftover {
   readonly test: Test;
   /** As in "a timer of 50 ms". */
   readonly name: string;
+  /** Libraries leave 0 ms timers after most tests, so any other leftover is named in its place. */
+  readonly isRoutine: boolean;
 }
 
 const HTTP = 'an HTTP request';
@@ -86,14 +88,17 @@ class Leftovers implements Observer {
   private hear(resource: object): void {
     const { test, name } = this.starts.get(resource) ?? {};
     const running = test?.status === 'done' ? this.runningTest() : undefined;
-    if (!test || !running || running === test || this.heard.has(running)) return;
-    if (!isTimer(resource)) {
-      this.heard.set(running, { test, name: name ?? 'a request' });
-    } else if (!isNodesOwn(resource) && !isRunnerTimer(resource)) {
-      const kind = isInterval(resource) ? 'an interval' : 'a timer';
-      this.heard.set(running, { test, name: `${kind} of ${delayOf(resource)} ms` });
-    }
+    if (!test || !running || running === test) return;
+    if (isTimer(resource) && (isNodesOwn(resource) || isRunnerTimer(resource))) return;
+    const earlier = this.heard.get(running);
+    if (earlier && !earlier.isRoutine) return;
+    const isRoutine = isTimer(resource) && delayOf(resource) <= 1;
+    this.heard.set(running, { test, name: name ?? nameOfTimer(resource as NodeTimer), isRoutine });
   }
+}
+
+function nameOfTimer(timer: NodeTimer): string {
+  return `${isInterval(timer) ? 'an interval' : 'a timer'} of ${delayOf(timer)} ms`;
 }
 
 /** The guard and the reporter share one, which is on from the first call to the end of the file. */

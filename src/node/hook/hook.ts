@@ -1,5 +1,5 @@
 // The one async hook. It runs inside every test of a file that imports the package, so whatever it
-// calls keeps to the rules for a guest in docs/architecture.md.
+// calls keeps to the rules for a guest in ../README.md.
 import type { Cancel } from '../../core';
 import { reportFault, unlessFaulty } from '../faults';
 import { whileInUse } from '../in-use';
