@@ -1,5 +1,5 @@
-import { installIntegration } from './ui/install';
 import { collectIfAsked } from './reporter/collector';
+import { installIntegration } from './ui/install';
 
 installIntegration();
 collectIfAsked();

@@ -32,14 +32,17 @@ test('stalls that must add up are found', () => {
   expect([found?.at.length, found?.ms]).toEqual([2, 75]);
 });
 
+test('a race that only a shorter stall loses is found', () => {
+  expect(run(pointsOf(12), ({ ms }) => ms >= 30 && ms <= 50).found?.ms).toBe(30);
+});
+
 test('a test that only many stalls fail is no finding', () => {
   expect(run(pointsOf(60), ({ at }) => at.length > 3).found).toBeUndefined();
 });
 
 test.each([
   [0, 0],
-  [1, 1],
-  [500, 8],
+  [500, 11],
 ])('a sound test with %i points takes %i runs', (count, tries) => {
   expect(run(pointsOf(count), () => false)).toEqual({ found: undefined, tries });
 });

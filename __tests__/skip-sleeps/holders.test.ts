@@ -193,8 +193,6 @@ describe('a listener is told', () => {
     onWaitPassed() {},
     onSkip: jest.fn(),
     onHeld: jest.fn(),
-    onTimeGivenBack() {},
-    onHeldAcrossJumps() {},
   };
   const holders = () => [...new Set(listener.onHeld.mock.calls.flatMap(([, names]) => names))];
   beforeEach(async () => {

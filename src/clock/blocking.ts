@@ -1,6 +1,6 @@
 import type { ProcessMs } from '../core';
-import { activity } from '../work/activity';
 import { processTime } from '../time/process-time';
+import { activity } from '../work/activity';
 
 /** Measures for how long each attempt keeps the process from running anything else. */
 export class Blocking {

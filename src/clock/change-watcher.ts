@@ -1,8 +1,8 @@
 import { EagerBudget, type Pause, type ProcessMs } from '../core';
-import { watchDom, type DomWatch } from '../node/dom';
-import { activity, type Ran } from '../work/activity';
-import { processTime } from '../time/process-time';
 import type { WaitFacts } from '../fake-clock/needs';
+import { watchDom, type DomWatch } from '../node/dom';
+import { processTime } from '../time/process-time';
+import { activity, type Ran } from '../work/activity';
 
 /** Whether anything has run or the DOM has changed since one wait's last attempt, and when it may make another. */
 export class ChangeWatcher {

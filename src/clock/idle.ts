@@ -1,12 +1,12 @@
 // What `waitForIdle` waits for: the process is neither running nor has work pending.
 import { ignore, type Cancel, type WallMs } from '../core';
-import { activity } from '../work/activity';
-import { patienceToBeIdle } from '../work/status';
-import { findSetterOfFakeTimer, type Setter } from '../work/resources/timer-setter';
 import { findInstalledTimers } from '../fake-clock/adapters/installed';
 import { runFakeTick } from '../fake-clock/adapters/modern';
-import type { WaitClock } from './wait-clock';
+import { activity } from '../work/activity';
+import { findSetterOfFakeTimer, type Setter } from '../work/resources/timer-setter';
+import { patienceToBeIdle } from '../work/status';
 import { whenQuiet, type Busy, type QuietRule } from '../work/when-quiet';
+import type { WaitClock } from './wait-clock';
 
 /** An endless chain of fake timers gets this many more turns, in which to show who sets them. One link may take two. */
 const TURNS_TO_TRACE = 4;

@@ -1,11 +1,11 @@
 import { ignore, type Cancel, type FakeMs, type WallMs } from '../core';
-import { activity } from '../work/activity';
-import { hasOwnClock } from '../work/resources/work';
-import type { Sleeping } from './sleeps';
 import { AttemptTimers } from '../fake-clock/attempt-timers';
 import type { JumpLog } from '../fake-clock/jump-log';
 import type { AdvanceLoop, AroundMove, Waiter } from '../fake-clock/loop';
 import { wakesAt, whileAwake, type Moment, type Needs, type WaitFacts } from '../fake-clock/needs';
+import { activity } from '../work/activity';
+import { hasOwnClock } from '../work/resources/work';
+import type { Sleeping } from './sleeps';
 import type { WaitClock } from './wait-clock';
 
 /** One wait's part in the loop of a fake clock. Its rules are in fake-clock/needs.ts. */

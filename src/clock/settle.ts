@@ -2,11 +2,11 @@
 import type { Cancel } from '../core';
 import { isReactSchedulerFrame } from '../node/frames';
 import { activity } from '../work/activity';
-import { LEAST_PATIENCE_MS, patienceUpTo } from '../work/status';
 import { traceSetters } from '../work/resources/timer-setter';
 import type { TimerWork, Work } from '../work/resources/work';
-import type { WaitClock } from './wait-clock';
+import { LEAST_PATIENCE_MS, patienceUpTo } from '../work/status';
 import { whenQuiet, type QuietRule } from '../work/when-quiet';
+import type { WaitClock } from './wait-clock';
 
 /** React Native's frames are 0 ms timers. More than this many in a row, half a second of frames, are taken for an animation. */
 const MOST_TIMERS_IN_A_ROW = 30;

@@ -1,9 +1,9 @@
 // What the fake clock does next. Pure.
 // docs/fake-timers.md has the same rules in words.
 import type { FakeMs, WallMs } from '../core';
+import type { Status } from '../work/status';
 import { aimOf, least } from './horizon';
 import { wakesAt, type Needs, type Moment } from './needs';
-import type { Status } from '../work/status';
 
 /** All that one step of the fake clock depends on. */
 export interface Facts {

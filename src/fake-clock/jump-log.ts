@@ -1,5 +1,5 @@
-import { isInBackground } from '../work/status';
 import type { Work } from '../work/resources/work';
+import { isInBackground } from '../work/status';
 
 /** What a fake clock's jumps left behind during one wait, for the hints of a failure. */
 export class JumpLog {

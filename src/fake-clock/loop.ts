@@ -1,23 +1,23 @@
 // The loop that moves a fake clock: observe, decide, act. The rules are in decide.ts.
 import { ignore, type Cancel, type WallMs } from '../core';
-import { activity } from '../work/activity';
 import { outsideAttempts } from '../node/hook/context';
 import { shared } from '../node/shared';
+import { schedule } from '../time/schedule';
+import { activity } from '../work/activity';
+import { ProcessReading } from '../work/reading';
 import { discountStall } from '../work/resources/silence';
-import { patienceUpTo } from '../work/status';
 import { isTimed, type Work } from '../work/resources/work';
-import { decide, type Action, type Facts } from './decide';
-import { least } from './horizon';
-import type { Needs, Moment } from './needs';
-import { Stopwatch } from './stopwatch';
+import { patienceUpTo } from '../work/status';
+import { longTurn, shortTurn, Turns, type TurnLength } from '../work/turns';
 import type { FakeTimers, NextTimer } from './adapters/adapter';
 import { findInstalledTimers } from './adapters/installed';
+import { decide, type Action, type Facts } from './decide';
+import { least } from './horizon';
 import { InstantBudget } from './instant-budget';
 import type { JumpLog } from './jump-log';
 import { Lag } from './lag';
-import { skipRealTimers, withRealTimers } from './with-real-timers';
-import { ProcessReading } from '../work/reading';
-import { longTurn, shortTurn, Turns, type TurnLength } from '../work/turns';
+import type { Needs, Moment } from './needs';
+import { Stopwatch } from './stopwatch';
 
 /** Its result is awaited. */
 export type AroundMove = (move: () => void) => unknown;
@@ -52,7 +52,7 @@ interface NextTurn {
 }
 
 /** Has an entry for each installed clock on which a wait is under way. */
-const clocks = shared('advanceLoops', () => new WeakMap<object, AdvanceLoop>());
+const clocks = shared('loopsOfFakeClocks', () => new WeakMap<object, AdvanceLoop>());
 
 /** The fake clock that is installed at this moment, if any. */
 export function findAdvanceLoop(): AdvanceLoop | undefined {
@@ -297,4 +297,17 @@ export class AdvanceLoop {
   private failWaits(error: unknown): void {
     for (const wait of [...this.waits]) wait.onError(error);
   }
+}
+
+/** Under `advanceTimers: 'all'`, the next real timer counts as a fake one does. Once it is due, Node is about to run it. */
+function withRealTimers(facts: Facts): Facts {
+  if (schedule.nextDueIn() === 0) return { ...facts, process: 'running' };
+  return { ...facts, fakeTimerIn: Math.min(facts.fakeTimerIn, Math.ceil(schedule.nextTargetIn())) };
+}
+
+/** Skips by as much of a jump of `ms` as comes before the next real timer, and gives that. */
+function skipRealTimers(ms: number): number {
+  const distance = Math.min(ms, Math.ceil(schedule.nextDueIn()));
+  schedule.skip(distance);
+  return distance;
 }

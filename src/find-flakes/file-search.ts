@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import type { Config } from '@jest/types';
 import type { WallMs } from '../core';
-import type { Flake, FromRunner, TestOutcome } from './messages';
+import type { Flake, FromRunner } from './messages';
 import { parsePoint, type Stalls } from './probe/trial';
 import { patternFor, PROBE } from './replay';
 import { search } from './search';
@@ -12,6 +12,8 @@ import { FileError, RunError, type Outcomes, type WorkerProcess } from './worker
 const STEADY_TIME = join(__dirname, 'steady-time.js');
 /** The shortest stall only just fails a test. A real one gets this share of the longest on top. */
 const MARGIN_SHARE = 0.1;
+const NO_STALL: Stalls = { at: [], ms: 0 };
+const NEEDS_EARLIER = 'It fails when it runs alone, so it needs the earlier tests of its file.';
 
 /** `skipped` is steady time, on which a stall costs nothing. `steady` is the same with real stalls. */
 type Time = 'skipped' | 'real' | 'steady';
@@ -87,52 +89,75 @@ export class FileSearch {
 
   private async confirm(suspects: Map<string, Stalls>): Promise<void> {
     const confirmed = new Map<string, Stalls>();
-    for (const [test, stalls] of suspects) {
-      const flake = await this.confirmAlone(test, stalls);
-      if (!flake) continue;
-      confirmed.set(test, flake.stalls);
+    const report = (flake: Flake): void => {
+      confirmed.set(flake.test, flake.stalls);
       this.tell({ kind: 'flaky', flake });
+    };
+    const failingAlone: Flake[] = [];
+    for (const [test, stalls] of suspects) {
+      const flake = await this.failAlone(test, stalls);
+      if (!flake) continue;
+      if (await this.passesAlone(test, 'real')) report(flake);
+      else if (await this.passesAlone(test, 'skipped')) failingAlone.push(flake);
+      else
+        this.tell({
+          kind: 'unsearched',
+          aside: { file: this.file.path, test, reason: NEEDS_EARLIER },
+        });
     }
+    (await this.confirmInFile(failingAlone)).forEach(report);
     if (confirmed.size === 0) return;
-    const steady = await this.runTests('steady', confirmed);
-    for (const [test, { failure }] of steady) {
+    for (const [test, { failure }] of await this.runTests('steady', confirmed)) {
       this.tell({ kind: 'steady', file: this.file.path, test, isCured: !failure });
     }
   }
 
-  private async confirmAlone(test: string, { at, ms }: Stalls): Promise<Flake | undefined> {
+  private async failAlone(test: string, { at, ms }: Stalls): Promise<Flake | undefined> {
     const { path: file, config } = this.file;
-    const runWith = async (stalls: Stalls): Promise<TestOutcome | undefined> =>
-      (await this.runTests('real', new Map([[test, stalls]]))).get(test);
     const withMargin = Math.min(Math.ceil(ms + MARGIN_SHARE * this.maxStall), this.maxStall);
-    for (const length of new Set([withMargin, this.maxStall])) {
+    for (const length of new Set([withMargin, this.maxStall, ms])) {
       const stalls = { at, ms: length };
-      const { failure, trace } = (await runWith(stalls)) ?? {};
+      const { failure, trace } =
+        (await this.runTests('real', new Map([[test, stalls]]))).get(test) ?? {};
       if (!failure || !trace) continue;
-      if ((await runWith({ at: [], ms: 0 }))?.failure) {
-        const reason = 'It fails when it runs alone, so it needs the earlier tests of its file.';
-        this.tell({ kind: 'unsearched', aside: { file, test, reason } });
-        return undefined;
-      }
-      const places = at.flatMap((point) => {
-        const place = trace.stalledAt[point];
-        return place ? { kind: parsePoint(point).kind, place } : [];
-      });
-      // If no stall was made, something else has failed it.
-      if (places.length === 0) return undefined;
-      const project = config.displayName?.name;
-      return {
+      const places = at.map((point) => ({
+        kind: parsePoint(point).kind,
+        place: trace.stalledAt[point] ?? parsePoint(point).place,
+      }));
+      const [setupFiles, project] = [config.setupFilesAfterEnv, config.displayName?.name];
+      const flake = {
         file,
         test,
         failure,
         stalls,
         places,
         sleeps: trace.sleeps,
-        setupFiles: config.setupFilesAfterEnv,
+        setupFiles,
         project,
       };
+      // If no stall was made, something else has failed it.
+      return at.some((point) => point in trace.stalledAt) ? flake : undefined;
     }
     return undefined;
+  }
+
+  private async passesAlone(test: string, time: Time): Promise<boolean> {
+    const outcome = (await this.runTests(time, new Map([[test, NO_STALL]]))).get(test);
+    return !!outcome && !outcome.failure;
+  }
+
+  /** Alone, a test may lose a tight race only because its code is cold. In its file, the stall must decide. */
+  private async confirmInFile(flakes: Flake[]): Promise<Flake[]> {
+    if (flakes.length === 0) return [];
+    const without = await this.runTests('real');
+    const stalls = new Map([...without.keys()].map((test) => [test, NO_STALL]));
+    for (const flake of flakes) stalls.set(flake.test, flake.stalls);
+    const stalled = await this.runTests('real', stalls);
+    return flakes.filter(({ file, test }) => {
+      const reason = without.get(test)?.failure;
+      if (reason) this.tell({ kind: 'failing', aside: { file, test, reason } });
+      return !reason && !!stalled.get(test)?.failure;
+    });
   }
 
   /** With `stalls`, only the tests that it names are run. */

@@ -4,13 +4,13 @@ import type { Point, Stalls } from './probe/trial';
 
 /** Each point is tried once within this many runs. A test has some ten, so most get a run of their own. */
 const SPARSE_RUNS = 6;
-/** Then come runs for the tests that need several stalls… */
-const DENSE_RUNS = 2;
-/** …with this share of the points each. With many more, one stall often undoes another. */
+/** Then come runs with more stalls, of these shares of the longest. A long one may let both sides of a race pass. */
+const DENSE_LENGTHS = [0.7, 0.4, 1, 0.7, 0.2];
+/** Each of those has this share of the points. With many more, one stall often undoes another. */
 const DENSE_SHARE = 0.3;
 /** With more, a test fails for their sum, and that is a slow machine and no race. */
 const MOST_STALLS = 3;
-/** The length is found to within an eighth of the longest. Each halving costs a run. */
+/** The length is found to within an eighth. Each halving costs a run. */
 const HALVINGS = 3;
 
 /** It yields what to try, and is told whether the test has failed. */
@@ -18,22 +18,24 @@ export type Search<T> = Generator<Stalls, T, boolean>;
 
 /** Gives the fewest and shortest stalls that it has found to fail the test. */
 export function* search(points: readonly Point[], maxStall: WallMs): Search<Stalls | undefined> {
-  for (const all of candidates(points)) {
-    if (!(yield { at: all, ms: maxStall })) continue;
-    const at = yield* fewest(all, maxStall);
-    if (at.length <= MOST_STALLS) return { at, ms: yield* shortest(at, maxStall) };
+  for (const { at: all, ms } of candidates(points, maxStall)) {
+    if (!(yield { at: all, ms })) continue;
+    const at = yield* fewest(all, ms);
+    if (at.length <= MOST_STALLS) return { at, ms: yield* shortest(at, ms) };
   }
   return undefined;
 }
 
-function candidates(points: readonly Point[]): Point[][] {
-  const sparse = Array.from({ length: SPARSE_RUNS }, (_, run) =>
-    points.filter((_, index) => index % SPARSE_RUNS === run),
-  );
-  const dense = Array.from({ length: DENSE_RUNS }, (_, run) =>
-    points.filter((_, index) => scatter(index, run) < DENSE_SHARE),
-  );
-  return [...sparse.filter((at) => at.length > 0), ...dense.filter((at) => at.length > 1)];
+function candidates(points: readonly Point[], maxStall: WallMs): Stalls[] {
+  const sparse = Array.from({ length: SPARSE_RUNS }, (_, run) => ({
+    at: points.filter((_, index) => index % SPARSE_RUNS === run),
+    ms: maxStall,
+  }));
+  const dense = DENSE_LENGTHS.map((share, run) => ({
+    at: points.filter((_, index) => scatter(index, run) < DENSE_SHARE),
+    ms: Math.ceil(share * maxStall),
+  }));
+  return [...sparse, ...dense].filter(({ at }) => at.length > 0);
 }
 
 /** From 0 to 1, and the same in each search. */
@@ -43,7 +45,7 @@ function scatter(index: number, run: number): number {
 }
 
 /** Drops a half for as long as the rest fails, and then single points. */
-function* fewest(at: Point[], ms: WallMs): Search<Point[]> {
+function* fewest(at: readonly Point[], ms: WallMs): Search<readonly Point[]> {
   if (at.length === 1) return at;
   const middle = Math.floor(at.length / 2);
   const halves = [at.slice(0, middle), at.slice(middle)];
@@ -55,8 +57,8 @@ function* fewest(at: Point[], ms: WallMs): Search<Point[]> {
   return at;
 }
 
-function* shortest(at: Point[], maxStall: WallMs): Search<WallMs> {
-  let [passing, failing] = [0, maxStall];
+function* shortest(at: readonly Point[], longest: WallMs): Search<WallMs> {
+  let [passing, failing] = [0, longest];
   for (let halving = 0; halving < HALVINGS && failing - passing > 1; halving++) {
     const ms = Math.ceil((passing + failing) / 2);
     if (yield { at, ms }) failing = ms;

@@ -40,7 +40,7 @@ async function run({
       serializableResolvers: [{ config, serializableModuleMap: moduleMap }],
     });
   }
-  const openBefore = process.getActiveResourcesInfo().length;
+  const openBefore = countOpenHandles();
   const traces = new Map<string, TestTrace>();
   trialSlot().set('trial', {
     stalls: new Map(stalls),
@@ -53,9 +53,14 @@ async function run({
     (error: Partial<Error>) => ({ tests: [], error: String(error.message || error.stack) }),
   );
   await nextTurn();
-  const hasLeftovers = process.getActiveResourcesInfo().length > openBefore;
+  const hasLeftovers = countOpenHandles() > openBefore;
   const isSpent = hasLeftovers || process.memoryUsage().heapUsed > MOST_HEAP_BYTES;
   send({ kind: 'end', ...ending, isSpent });
+}
+
+/** A server may hold a port that the next run needs. A timer harms nobody. */
+function countOpenHandles(): number {
+  return process.getActiveResourcesInfo().filter((type) => type !== 'Timeout').length;
 }
 
 /** Tests that have the same name count as one, as `-t` runs them together. */

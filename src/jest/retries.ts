@@ -18,8 +18,8 @@ import { hints, tooLongHint } from './report/hints';
 import { History } from './report/history';
 import { summary } from './report/report';
 import type { Remedies, Situation } from './report/situation';
-import { watchForRemoval } from './ui/view-nodes';
 import type { Failure, Task, TaskContext, TaskEnding } from './task';
+import { watchForRemoval } from './ui/view-nodes';
 
 /** An animation may replace an element in each of its frames. A view that settles does so once or twice. */
 const MOST_REPLACEMENTS = 3;

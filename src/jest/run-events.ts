@@ -11,14 +11,15 @@ export interface PassedWait {
   readonly callSite: Error;
 }
 
+/** It may be of an earlier release, which lacks the optional methods. */
 export interface RunListener {
   onWaitPassed(wait: PassedWait): void;
   /** A wait that has to hold for a time has passed, on a fake clock that jumped beside these. */
-  onHeldAcrossJumps(past: readonly string[], callSite: Error): void;
+  onHeldAcrossJumps?(past: readonly string[], callSite: Error): void;
   /** `past` names what could not be moved. */
   onSkip(ms: ProcessMs, past: readonly string[]): void;
   /** The last resort has extended a test's timeout. */
-  onTimeGivenBack(ms: WallMs): void;
+  onTimeGivenBack?(ms: WallMs): void;
   /** For this long, `holders` kept anything from being skipped. */
   onHeld(ms: WallMs, holders: readonly string[]): void;
 }

@@ -124,7 +124,7 @@ export class TaskRun<T> {
       .filter(hasOwnClock)
       .map(({ name }) => name);
     const hadToHold = task.settings.stableFor > 0;
-    if (hadToHold && past.length > 0) runEvents.listener?.onHeldAcrossJumps(past, callSite);
+    if (hadToHold && past.length > 0) runEvents.listener?.onHeldAcrossJumps?.(past, callSite);
     if (task.settings.failFast) return;
     runEvents.listener?.onWaitPassed({
       ms: clock.wasFake ? clock.deadline.timeOfRealWork() : clock.elapsed(),

@@ -1,6 +1,6 @@
 // Every test on a stack frame. They rest on names that their owners don't promise. All may run in the hook.
+import type { Frame } from './call-stack';
 import { inPackages } from './package-folders';
-import { callStack, type Frame } from './call-stack';
 import { beginsWith, contains } from './realm';
 
 type FrameTest = (frame: Frame) => boolean;
@@ -27,7 +27,7 @@ export function isLibraryFrame(frame: Frame): boolean {
   return contains(fileOf(frame), 'node_modules');
 }
 
-const ownFile = callStack(1)[0]?.getFileName?.() ?? 'unknown';
+const ownFile = typeof __filename === 'string' ? __filename : 'unknown';
 const ownFolder = /^.*[\\/](build|src)[\\/]/.exec(ownFile)?.[0] ?? ownFile;
 
 /** Whether it is of this package. */

@@ -1,8 +1,8 @@
 // The one place that knows the fields of Node's timers. Node keeps a list for each delay, and
 // `refresh()` puts a timer at the end of the list for its `_idleTimeout`.
 import { LONGEST_DELAY, type Cancel } from '../core';
-import { shared } from './shared';
 import { apply, OwnObject } from './realm';
+import { shared } from './shared';
 
 /** A timeout, an interval or an immediate. */
 export interface NodeTimer {

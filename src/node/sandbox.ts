@@ -1,6 +1,6 @@
 // The marks that a runner leaves on the sandbox of a test file.
-import { OwnWeakMap, prototypeOf } from './realm';
 import { nodeGlobal } from './modules';
+import { OwnWeakMap, prototypeOf } from './realm';
 
 const JEST_MARK = Symbol.for('jest-native-promise');
 const VITEST_MARK = '__vitest_worker__';

@@ -4,11 +4,11 @@ import type { Cancel } from '../core';
 import { callStack } from './call-stack';
 import { unlessFaulty } from './faults';
 import { isRemovingErrorHandlers, isTearingDownRuntime } from './frames';
-import { OwnSet } from './realm';
 import { nodeGlobal } from './modules';
-import { soon } from './wall-time';
+import { OwnSet } from './realm';
 import { isJest, isOfTestFile, isVitest } from './sandbox';
 import { shared } from './shared';
+import { soon } from './wall-time';
 
 type Sign = (end: () => void) => Cancel;
 

@@ -1,10 +1,10 @@
 // Wall time and the package's timers that go by it, whatever a test mocks before or after this file loads.
 import { ignore, startAlarm, startTimer, type Cancel, type Timers, type WallMs } from '../core';
-import { OwnMath } from './realm';
 import { builtin, nodeGlobal } from './modules';
 import { timersBehindMocks } from './node-test-mocks';
-import { shared } from './shared';
 import { startOf, type NodeTimer } from './node-timer';
+import { OwnMath } from './realm';
+import { shared } from './shared';
 
 /** A browser has no immediates. */
 type Host = Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'> &

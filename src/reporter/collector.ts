@@ -1,15 +1,15 @@
 // Runs in each test file that loads the package, if the reporter has asked for that.
 import { lineSlot } from '../clock/setup-line';
-import { hook } from '../node/hook/hook';
-import { runningTestPath } from '../node/modules';
-import { placeOfError } from '../node/places';
-import { isJest } from '../node/sandbox';
-import { onTestFileEnd } from '../node/test-file';
 import { followRunningTest, namesOf, type Owner, type Test } from '../jest/guard/circus';
 import { followLeftovers } from '../jest/guard/leftovers';
 import { list } from '../jest/report/pending';
 import { countAttempts } from '../jest/report/report';
 import { runEvents, type PassedWait, type RunListener } from '../jest/run-events';
+import { hook } from '../node/hook/hook';
+import { runningTestPath } from '../node/modules';
+import { placeOfError } from '../node/places';
+import { isJest } from '../node/sandbox';
+import { onTestFileEnd } from '../node/test-file';
 import { CloseCalls } from './close-calls';
 import { duration, type Findings, type LeakRow, type Row } from './findings';
 import { Leaks, type Leak } from './leaks';

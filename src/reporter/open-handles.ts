@@ -1,9 +1,9 @@
 // Which of Node's handles keep it alive. That one is ref'd is not enough, so its owner is asked too.
 import type { WallMs } from '../core';
 import { OwnMap, OwnSet, OwnWeakRef } from '../node/realm';
+import { publicObjectOf, symbolField } from '../node/symbol-field';
 import { WORKER } from '../work/resources/children';
 import { isClosed } from '../work/resources/requests';
-import { publicObjectOf, symbolField } from '../node/symbol-field';
 
 interface Handle {
   hasRef?(): boolean;

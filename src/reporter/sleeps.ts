@@ -1,12 +1,12 @@
 // What was skipped in each test, and for how long it still slept in wall time.
+import type { Test } from '../jest/guard/circus';
 import type { Observer } from '../node/hook/hook';
 import { runningResource } from '../node/hook/running';
+import { isInterval, type NodeTimer } from '../node/node-timer';
 import { OwnMap, OwnSet, OwnWeakMap } from '../node/realm';
 import { scheduling } from '../node/wall-time';
-import { isInterval, type NodeTimer } from '../node/node-timer';
 import { isNodesOwn } from '../time/origin';
 import { isRunnerTimer } from '../time/runner-timers';
-import type { Test } from '../jest/guard/circus';
 
 export interface Tally {
   /** Which try of the test it is for. */

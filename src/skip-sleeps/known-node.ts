@@ -1,9 +1,9 @@
 // The two lines rest on parts of Node that it does not promise. A later version may change them.
 import { ignore } from '../core';
 import { nodeGlobal } from '../node/modules';
-import { ownTimer } from '../node/wall-time';
-import { sharedByProcess } from '../node/shared';
 import { areTimersAsKnown, type NodeTimer } from '../node/node-timer';
+import { sharedByProcess } from '../node/shared';
+import { ownTimer } from '../node/wall-time';
 import { areBindingsAsKnown } from './clocks/bindings';
 
 const PARTS: [name: string, isAsKnown: () => boolean][] = [

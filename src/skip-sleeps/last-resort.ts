@@ -42,7 +42,7 @@ export class LastResort {
       const ms = limit.isExtended ? 0 : OwnMath.floor(limit.withheld);
       if (ms === 0) return 0;
       limit.isExtended = true;
-      runEvents.listener?.onTimeGivenBack(ms);
+      runEvents.listener?.onTimeGivenBack?.(ms);
       return ms;
     };
   }

@@ -1,9 +1,9 @@
 // The tests and blocks under way: which of them keep real time, and what a failing one is told.
 import type { ProcessMs } from '../core';
-import { arrayFrom, listOf, OwnMap, OwnSet, OwnWeakMap, OwnWeakSet } from '../node/realm';
-import { activity } from '../work/activity';
-import { processTime } from '../time/process-time';
 import { blockBeingDefined, type Listener, type Owner } from '../jest/guard/circus';
+import { arrayFrom, listOf, OwnMap, OwnSet, OwnWeakMap, OwnWeakSet } from '../node/realm';
+import { processTime } from '../time/process-time';
+import { activity } from '../work/activity';
 import { hintAbout } from './hint';
 import type { Line } from './line';
 

@@ -1,6 +1,6 @@
 import type { Cancel, WallMs } from '../core';
-import { keepTurning, ownTimer } from '../node/wall-time';
 import { queueAt, unqueue, unref, type NodeTimer } from '../node/node-timer';
+import { keepTurning, ownTimer } from '../node/wall-time';
 
 /** One timer of the package's own, behind all that `queueAt` has queued. */
 export class Alarm {

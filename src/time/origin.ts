@@ -3,9 +3,7 @@ import { callStack } from '../node/call-stack';
 import { callersOfNode, isDomFrame, isRunnerFrame, isSettingTestTimeout } from '../node/frames';
 import { isRepeatingDomInterval, isStartingDomInterval } from '../node/frames';
 import { runningResource } from '../node/hook/running';
-import { contains, OwnMap, sourceOf } from '../node/realm';
 import { nodeGlobal } from '../node/modules';
-import { isJest, isOfTestFile } from '../node/sandbox';
 import {
   callbackOf,
   delayOf,
@@ -14,6 +12,8 @@ import {
   isTimer,
   type NodeTimer,
 } from '../node/node-timer';
+import { contains, OwnMap, sourceOf } from '../node/realm';
+import { isJest, isOfTestFile } from '../node/sandbox';
 
 /** A timer of the program's, or one that Node sets on its behalf. */
 export type ProgramOrigin = 'timeout' | 'intervalStart' | 'intervalRepeat';

@@ -1,7 +1,7 @@
 // The test runner's own timers, among which is the timeout of each test that is under way.
+import { delayOf, hasEnded, restart, type NodeTimer } from '../node/node-timer';
 import { arrayFrom, OwnMap, OwnSet, OwnWeakRef } from '../node/realm';
 import { shared } from '../node/shared';
-import { delayOf, hasEnded, restart, type NodeTimer } from '../node/node-timer';
 
 /** Says of each whether it is Jest's timeout for a test or a hook. */
 const timers = shared('timersOfRunner', () => new OwnMap<WeakRef<NodeTimer>, boolean>());

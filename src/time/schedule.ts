@@ -3,13 +3,6 @@
 import { LONGEST_DELAY, type Cancel, type ProcessMs } from '../core';
 import { ownership } from '../node/hook/ownership';
 import { runningResource } from '../node/hook/running';
-import { OwnMap, OwnMath, OwnSet, OwnWeakMap } from '../node/realm';
-import { nextTick, nodeTimerTime, sampleTimer, soon } from '../node/wall-time';
-import { shared } from '../node/shared';
-import { onTestFileEnd } from '../node/test-file';
-import { processTime } from './process-time';
-import { Alarm } from './alarm';
-import { Heap } from './heap';
 import {
   delayOf,
   followRestarts,
@@ -19,7 +12,14 @@ import {
   isTimer,
 } from '../node/node-timer';
 import { queueAt, runIn, startOf, type NodeTimer } from '../node/node-timer';
+import { OwnMap, OwnMath, OwnSet, OwnWeakMap } from '../node/realm';
+import { shared } from '../node/shared';
+import { onTestFileEnd } from '../node/test-file';
+import { nextTick, nodeTimerTime, sampleTimer, soon } from '../node/wall-time';
+import { Alarm } from './alarm';
+import { Heap } from './heap';
 import { isNodesOwn } from './origin';
+import { processTime } from './process-time';
 import { isRunnerTimer } from './runner-timers';
 
 interface Start {

@@ -1,9 +1,9 @@
 // The package's timers that go by process time, and so keep their place among the program's.
 import { startAlarm, startTimer, type Cancel, type ProcessMs, type Timers } from '../core';
-import { clearOwnTimer, keepTurning, ownTimer, soon } from '../node/wall-time';
 import type { NodeTimer } from '../node/node-timer';
-import { schedule } from './schedule';
+import { clearOwnTimer, keepTurning, ownTimer, soon } from '../node/wall-time';
 import { processTime } from './process-time';
+import { schedule } from './schedule';
 
 const timers: Timers<NodeJS.Timeout> = {
   setTimeout(callback, ms) {

@@ -1,8 +1,8 @@
 // Joins what each UI library needs into one integration. A library that is not loaded adds nothing.
 import { whileFileLoads } from '../jest/guard/circus';
-import { detectChanges } from './angular';
 import { integrationSlot, type Fail, type Integration } from '../jest/ui/integration';
 import { findInstalled, followCopies } from '../node/packages';
+import { detectChanges } from './angular';
 import { holdActFlagForCalls } from './react/act-flag';
 import { queueReactWork } from './react/act-queue';
 import { findReacts, hasFakeScheduler, type React } from './react/copies';

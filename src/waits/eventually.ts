@@ -8,11 +8,11 @@ import {
   whenSettled,
 } from '../core';
 import type { Callback, Checks, Settings, WaitOptions } from '../core';
-import { jestGlobals } from '../node/modules';
 import { withDefaults } from '../jest/defaults';
 import { captureCallSite, pointAt } from '../jest/report/stack';
-import { startWait } from '../jest/start-wait';
 import type { WaitPlan } from '../jest/retries';
+import { startWait } from '../jest/start-wait';
+import { jestGlobals } from '../node/modules';
 import type { EventuallyMatchers } from './matchers';
 
 /** The options of `eventually`. */

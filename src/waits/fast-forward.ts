@@ -1,4 +1,3 @@
-import { whenCaughtUp } from '../clock/catch-up';
 import { lineSlot } from '../clock/setup-line';
 import type { WaitClock } from '../clock/wait-clock';
 import {
@@ -10,7 +9,7 @@ import {
   isThenable,
 } from '../core';
 import { mustBe, numberCheck, outcomeOf, step } from '../core';
-import type { Settings, WaitOptions, WallMs } from '../core';
+import type { Cancel, Settings, WaitOptions, WallMs } from '../core';
 import { defaults, withDefaults } from '../jest/defaults';
 import { asHints, jumpHints, realTimerHint } from '../jest/report/hints';
 import { stillPending } from '../jest/report/pending';
@@ -18,6 +17,9 @@ import { waited } from '../jest/report/report';
 import { pointAt } from '../jest/report/stack';
 import { startTask } from '../jest/start-wait';
 import type { Task } from '../jest/task';
+import { soon } from '../node/wall-time';
+import { patienceUpTo } from '../work/status';
+import { whenQuiet, type QuietRule } from '../work/when-quiet';
 
 /** The options of `fastForward`. */
 export interface FastForwardOptions extends Pick<
@@ -92,6 +94,25 @@ function byTime(ms: number, settings: Settings): Task<unknown> {
       return { value: undefined };
     },
     explain: (clock) => explain(clock, settings),
+  };
+}
+
+/** Calls back once the real work has ended that was due by the time at which a fake clock stands. */
+function whenCaughtUp(clock: WaitClock, done: () => void): Cancel {
+  if (!clock.isFake()) return soon(done);
+  const frozen = clock.freeze();
+  const rule: QuietRule = {
+    busyFrom: 'pending',
+    read: () => clock.workDueByNow(),
+    patience: () => patienceUpTo(clock.deadline.patience),
+    hasFakeWork: frozen.hasWork,
+    // Work that goes on having traffic, as a stream does, would keep it for ever.
+    givesUp: (_, waited) => waited >= clock.deadline.patience,
+  };
+  const stopWaiting = whenQuiet(rule, () => done());
+  return () => {
+    stopWaiting();
+    frozen.cancel();
   };
 }
 

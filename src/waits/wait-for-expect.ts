@@ -2,8 +2,8 @@ import { WAIT_CHECKS, checkFunction, checkOptions, checkSignedTime, typeTag } fr
 import type { Checks, Milliseconds, Settings, WaitOptions } from '../core';
 import { defaults, withDefaults, type Defaults } from '../jest/defaults';
 import { blameLastError, lastThrown, type Blame } from '../jest/report/failure';
-import { startWait } from '../jest/start-wait';
 import type { WaitPlan } from '../jest/retries';
+import { startWait } from '../jest/start-wait';
 import { dropInCadence } from './drop-in-cadence';
 
 export interface WaitForExpect {

@@ -1,14 +1,14 @@
 import { whenIdle, type NotIdle } from '../clock/idle';
 import { TimeoutError, WAIT_CHECKS, checkOptions, checkTime, step } from '../core';
 import type { Milliseconds, WaitOptions } from '../core';
-import { activity } from '../work/activity';
-import { withSetter } from '../work/resources/timer-setter';
 import { defaults, withDefaults } from '../jest/defaults';
 import { asHints } from '../jest/report/hints';
 import { list, nameOf, stillPending } from '../jest/report/pending';
 import { waited } from '../jest/report/report';
 import { pointAt } from '../jest/report/stack';
 import { startTask } from '../jest/start-wait';
+import { activity } from '../work/activity';
+import { withSetter } from '../work/resources/timer-setter';
 
 /** The options of `waitForIdle`. Its `timeout` is never fake time. */
 export interface WaitForIdleOptions extends Pick<WaitOptions, 'timeout' | 'signal' | 'message'> {

@@ -1,15 +1,15 @@
 // What has run in the process, and what is pending.
 import { ignore, type Cancel, type ProcessMs } from '../core';
-import type { Chain } from './resources/chain';
 import { whileInUse } from '../node/in-use';
-import { soon } from '../node/wall-time';
+import type { NodeTimer } from '../node/node-timer';
 import { arrayFrom, OwnSet } from '../node/realm';
-import { Recorder } from './recorder';
 import { shared } from '../node/shared';
 import { onTestFileEnd } from '../node/test-file';
+import { soon } from '../node/wall-time';
 import { processTime } from '../time/process-time';
-import type { NodeTimer } from '../node/node-timer';
 import { schedule } from '../time/schedule';
+import { Recorder } from './recorder';
+import type { Chain } from './resources/chain';
 import type { Work } from './resources/work';
 import type { ClosingServer } from './sockets/servers';
 

@@ -1,9 +1,9 @@
 // What the process as a whole is doing, by the rule in status.ts.
 import type { WallMs } from '../core';
-import { Chain } from './resources/chain';
-import { busiest, isAtLeast, statusOf, type Patience, type Status } from './status';
-import type { Work } from './resources/work';
 import { shared } from '../node/shared';
+import { Chain } from './resources/chain';
+import type { Work } from './resources/work';
+import { busiest, isAtLeast, statusOf, type Patience, type Status } from './status';
 
 /** Callbacks that follow each other turn by turn, as messages do, with nothing seen pending. */
 const unbroken = shared('chainOfCallbacks', () => ({ chain: new Chain() }));

@@ -1,8 +1,8 @@
 // Gives the real event loop one turn at a time, and times those turns.
 import { ignore, type Cancel, type WallMs } from '../core';
 import { OwnMath } from '../node/realm';
-import { activity } from './activity';
 import { after, wallNow, soon } from '../node/wall-time';
+import { activity } from './activity';
 
 /** Time beyond this in one turn is a stall, such as a breakpoint. It is above the 15.6 ms of a sleep on Windows. */
 const LONGEST_TURN_MS = 20;

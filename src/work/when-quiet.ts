@@ -1,8 +1,8 @@
 // The one loop that waits for the process to become quiet. No fake time passes meanwhile.
 import type { Cancel, WallMs } from '../core';
-import { isAtLeast, type Patience, type Status } from './status';
-import type { Work } from './resources/work';
 import { ProcessReading } from './reading';
+import type { Work } from './resources/work';
+import { isAtLeast, type Patience, type Status } from './status';
 import { longTurn, shortTurn, Turns, type Turn, type TurnLength } from './turns';
 
 /** The first turn may start anywhere in the event loop. The second passes through all of it. */

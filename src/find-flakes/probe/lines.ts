@@ -9,8 +9,8 @@ import {
 } from '../../node/frames';
 import { isNodeFrame, isOwnFrame, isRunnerFrame } from '../../node/frames';
 import { builtin, nodeGlobal, runningTestPath } from '../../node/modules';
-import { OwnMap } from '../../node/realm';
 import { placeOfFrame } from '../../node/places';
+import { OwnMap } from '../../node/realm';
 
 /** Enough to get past the frames of a shifted clock, and quicker than the whole stack. */
 const FRAMES_TO_READER = 14;

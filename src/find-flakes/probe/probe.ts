@@ -1,6 +1,6 @@
 // One try of one test: it counts the points, and makes the stalls that are planned for them.
-import type { WallMs } from '../../core';
 import { lineSlot } from '../../clock/setup-line';
+import type { WallMs } from '../../core';
 import { OwnMap } from '../../node/realm';
 import { soonAsWork, wallNow, wallSince } from '../../node/wall-time';
 import { processTime } from '../../time/process-time';

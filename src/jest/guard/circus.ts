@@ -1,7 +1,7 @@
 // The one place that knows jest-circus's private state. Jest 29 gives a setup file no events, and
 // `afterEach` skips concurrent tests, so the moments that matter are read off the state itself.
-import { OwnMap } from '../../node/realm';
 import { jestGlobals } from '../../node/modules';
+import { OwnMap } from '../../node/realm';
 import { symbolField } from '../../node/symbol-field';
 import { findExpectInternals } from '../expect/overlay';
 

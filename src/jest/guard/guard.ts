@@ -1,6 +1,6 @@
 import type { Cancel, WallMs } from '../../core';
-import { AsyncContext } from '../../node/hook/context';
 import { unlessFaulty } from '../../node/faults';
+import { AsyncContext } from '../../node/hook/context';
 import { hook } from '../../node/hook/hook';
 import { delayOf } from '../../node/node-timer';
 import { onTestFileEnd } from '../../node/test-file';

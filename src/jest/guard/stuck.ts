@@ -3,9 +3,9 @@ import type { WallMs } from '../../core';
 import { findInstalledTimers } from '../../fake-clock/adapters/installed';
 import { hasFakeTick } from '../../fake-clock/adapters/modern';
 import { activity } from '../../work/activity';
-import { PATIENCE_TO_SKIP, statusOf } from '../../work/status';
 import type { Work } from '../../work/resources/work';
 import type { ClosingServer } from '../../work/sockets/servers';
+import { PATIENCE_TO_SKIP, statusOf } from '../../work/status';
 import { awaitable, list, nameOf } from '../report/pending';
 import { asOwnError } from '../report/stack';
 

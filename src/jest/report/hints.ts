@@ -1,6 +1,6 @@
 // What may explain a failure. Each hint names only options that its wait has.
-import { findInstalledTimers } from '../../fake-clock/adapters/installed';
 import type { Defeat } from '../../core';
+import { findInstalledTimers } from '../../fake-clock/adapters/installed';
 import { hasOwnClock, isTimed, type Work } from '../../work/resources/work';
 import { awaitable, list, nameOf } from './pending';
 import type { Situation, Timing } from './situation';

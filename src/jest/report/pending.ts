@@ -1,9 +1,9 @@
 // Naming pending work in a message.
 import { findInstalledTimers } from '../../fake-clock/adapters/installed';
 import { activity } from '../../work/activity';
-import { isInBackground } from '../../work/status';
 import { withSetter } from '../../work/resources/timer-setter';
 import type { Work } from '../../work/resources/work';
+import { isInBackground } from '../../work/status';
 
 /** More would not fit on one line. */
 const MOST_NAMES = 3;

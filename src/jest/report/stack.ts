@@ -1,6 +1,6 @@
 // Writing to errors. Jest prints `error.stack`, so that is where a report goes.
-import { wallNow } from '../../node/wall-time';
 import { shared } from '../../node/shared';
+import { wallNow } from '../../node/wall-time';
 
 const FRAME = /^\s+at .*:\d+:\d+\)?$/;
 /** Jest hides the package's frames by their file, but those that resume a generator have none. */

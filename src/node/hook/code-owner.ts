@@ -1,12 +1,12 @@
 // Whose a piece of code is: a function by its realm, and a stack by its files. All may run in the hook.
-import { isLoadedByNode, isLoadedByTestFile, runningTestPath } from '../modules';
-import { isJest, isOfEarlierFile, isOfTestFile, isSandbox } from '../sandbox';
-import { publicObjectOf } from '../symbol-field';
-import { callbackOf, isTimer, type NodeTimer } from '../node-timer';
 import type { Frame } from '../call-stack';
 import { fileOf, hasFile, isCallingOut, isCircusFrame, isNodeFrame, isOwnFrame } from '../frames';
 import { isNodesEsmFrame } from '../frames';
+import { isLoadedByNode, isLoadedByTestFile, runningTestPath } from '../modules';
+import { callbackOf, isTimer, type NodeTimer } from '../node-timer';
 import { isArray, ownArray, OwnObject } from '../realm';
+import { isJest, isOfEarlierFile, isOfTestFile, isSandbox } from '../sandbox';
+import { publicObjectOf } from '../symbol-field';
 
 /** `outside` is the runner, and all that it loads outside the sandbox: reporters, the config, the environment. */
 export type Owner = 'file' | 'earlierFile' | 'outside';

@@ -1,11 +1,11 @@
 import type { Cancel } from '../../core';
 import { unlessFaulty } from '../faults';
-import { hook } from './hook';
-import { runningResource } from './running';
 import { whileInUse } from '../in-use';
 import { builtin } from '../modules';
 import { OwnWeakMap } from '../realm';
 import { shared } from '../shared';
+import { hook } from './hook';
+import { runningResource } from './running';
 
 const asyncHooks = builtin('async_hooks');
 const promiseHooks = builtin('v8')?.promiseHooks;

@@ -4,9 +4,9 @@ import type { Cancel } from '../../core';
 import { reportFault, unlessFaulty } from '../faults';
 import { whileInUse } from '../in-use';
 import { builtin } from '../modules';
+import { shared } from '../shared';
 import { ownership } from './ownership';
 import { enableWithoutPromises } from './promise-marks';
-import { shared } from '../shared';
 
 const asyncHooks = builtin('async_hooks');
 

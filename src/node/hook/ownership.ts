@@ -1,14 +1,14 @@
 // Whose each resource is. In band, a test file shares its process with Jest's terminal, reporters,
 // the config and what earlier files have left. Only what the file has started, or has used since, is
 // its own: nothing else is pending, is a leak or is moved. All of this runs in the hook.
+import { callStack } from '../call-stack';
 import { builtin } from '../modules';
-import { scheduling } from '../wall-time';
+import { OwnWeakRef } from '../realm';
 import { isJest } from '../sandbox';
 import { shared } from '../shared';
-import { callStack } from '../call-stack';
+import { scheduling } from '../wall-time';
 import { ownerOfCallback, ownerOfListeners, ownerOfStack, type Owner } from './code-owner';
 import { Notes } from './notes';
-import { OwnWeakRef } from '../realm';
 import { isContinuation, isInPromiseCallback, runningResource } from './running';
 
 const runningId = builtin('async_hooks')?.executionAsyncId ?? (() => 0);

@@ -4,11 +4,11 @@ import type { Cancel } from '../../core';
 import { hook, type Observer } from '../../node/hook/hook';
 import { Notes } from '../../node/hook/notes';
 import { enableWithoutPromises } from '../../node/hook/promise-marks';
-import { OwnWeakRef } from '../../node/realm';
 import { isAsyncResource } from '../../node/hook/running';
 import { builtin } from '../../node/modules';
-import { isAddonType } from '../../work/resources/requests';
+import { OwnWeakRef } from '../../node/realm';
 import { nextTick } from '../../node/wall-time';
+import { isAddonType } from '../../work/resources/requests';
 
 interface AddonNote {
   /** Until then it is pending work like any other. */

@@ -1,8 +1,8 @@
 // `Date`, in the test file's sandbox and outside it.
 import { callStack } from '../../node/call-stack';
 import { hasFile, readsDateForTest } from '../../node/frames';
-import { apply, OwnReflect, sourceOf } from '../../node/realm';
 import { nodeGlobal } from '../../node/modules';
+import { apply, OwnReflect, sourceOf } from '../../node/realm';
 import { wallNow, unfaked } from '../../node/wall-time';
 import type { Readings } from './readings';
 import type { Replacements } from './replace';

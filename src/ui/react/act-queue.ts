@@ -3,8 +3,8 @@
 // after which React renders nothing at all. So while a wait is on a fake clock, React has a queue
 // although no `act` is open.
 import { ignore, type Cancel } from '../../core';
-import { whileInUse } from '../../node/in-use';
 import type { Fail } from '../../jest/ui/integration';
+import { whileInUse } from '../../node/in-use';
 import { reportQueueing } from './act-flag';
 import type { React } from './copies';
 import { runOwnAct } from './own-acts';

@@ -1,6 +1,6 @@
 import { ignore, type Cancel } from '../../core';
-import { after } from '../../node/wall-time';
 import { followCopies } from '../../node/packages';
+import { after } from '../../node/wall-time';
 
 /** The scheduler never calls back if its timers have been taken from it. This is the patience that any silent work gets. */
 const LIMIT_MS = 1000;

@@ -6,9 +6,9 @@ import { callStack } from '../../node/call-stack';
 import { callersOfNode, isDomFrame, isPuttingOffReveal } from '../../node/frames';
 import { hook } from '../../node/hook/hook';
 import { whileInUse } from '../../node/in-use';
+import { delayOf, hasEnded, restart, setDelay, type NodeTimer } from '../../node/node-timer';
 import { OwnSet } from '../../node/realm';
 import { onTestFileEnd } from '../../node/test-file';
-import { delayOf, hasEnded, restart, setDelay, type NodeTimer } from '../../node/node-timer';
 
 /** React sets no timer for less than this. */
 const SHORTEST_MS = 10;

@@ -1,9 +1,9 @@
 // React's `asyncWrapper` ends with a 0 ms timer. If that is fake, it runs it only where it finds a
 // global `jest`, and that owns the clock.
-import { findInstalledTimers } from '../../fake-clock/adapters/installed';
 import { NativePromise, type Cancel } from '../../core';
-import { after } from '../../node/wall-time';
+import { findInstalledTimers } from '../../fake-clock/adapters/installed';
 import { onTestFileEnd } from '../../node/test-file';
+import { after } from '../../node/wall-time';
 import { nextTimer } from '../../time/timers';
 
 /** A wrapper that takes longer than this many timers, about a second, is not waiting for that one. */

@@ -1,6 +1,6 @@
 // Handles that hear of things on wall time, and don't show when they will.
-import { OwnWeakRef } from '../../node/realm';
 import { nodeGlobal } from '../../node/modules';
+import { OwnWeakRef } from '../../node/realm';
 import { isClosed, type Resource } from './requests';
 import type { Note } from './work';
 

@@ -1,5 +1,6 @@
 // The one place that knows Node's requests.
 import type { Transform } from 'node:stream';
+import { builtin } from '../../node/modules';
 import {
   apply,
   isArray,
@@ -10,7 +11,6 @@ import {
   OwnWeakRef,
   upTo,
 } from '../../node/realm';
-import { builtin } from '../../node/modules';
 import { publicObjectOf } from '../../node/symbol-field';
 import type { Chain } from './chain';
 import { collectGarbageSoon } from './collector';

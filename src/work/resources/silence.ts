@@ -1,7 +1,7 @@
 // For how long work has been silent.
 import type { WallMs } from '../../core';
-import { wallNow } from '../../node/wall-time';
 import { shared } from '../../node/shared';
+import { wallNow } from '../../node/wall-time';
 
 const stalls = shared('stalls', () => ({ total: 0 }));
 

@@ -1,8 +1,5 @@
 // What a real timer of the program's counts as.
 import type { ProcessMs } from '../../core';
-import { OwnWeakRef } from '../../node/realm';
-import { nodeTimerTime } from '../../node/wall-time';
-import { processTime } from '../../time/process-time';
 import {
   callbackOf,
   delayOf,
@@ -12,7 +9,10 @@ import {
   startOf,
   type NodeTimer,
 } from '../../node/node-timer';
+import { OwnWeakRef } from '../../node/realm';
+import { nodeTimerTime } from '../../node/wall-time';
 import { isNodesOwn, type ProgramOrigin } from '../../time/origin';
+import { processTime } from '../../time/process-time';
 import { schedule } from '../../time/schedule';
 import type { Chain } from './chain';
 import { findSetterIfTracing, type Setter } from './timer-setter';

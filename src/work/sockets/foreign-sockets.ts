@@ -1,13 +1,13 @@
 // Sockets that the test file has not opened. One becomes the file's own once its code writes to it or
 // listens to it. Byte counts would not do, as they also go up when a reporter writes.
-import { ownerOfListeners } from '../../node/hook/code-owner';
 import { unlessFaulty } from '../../node/faults';
+import { ownerOfListeners } from '../../node/hook/code-owner';
 import { Notes } from '../../node/hook/notes';
 import { ownership } from '../../node/hook/ownership';
 import { apply, ownArray, OwnObject, OwnWeakRef } from '../../node/realm';
 import { publicObjectOf } from '../../node/symbol-field';
-import { http2StreamIdsOn } from './protocols';
 import { isClosed } from '../resources/requests';
+import { http2StreamIdsOn } from './protocols';
 import type { SocketHandle } from './socket-handles';
 
 const WRITES = ownArray([

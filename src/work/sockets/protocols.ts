@@ -1,8 +1,8 @@
 // The one place that knows what Node's HTTP and TLS clients keep on a socket. Byte counts can't tell
 // a reply from its first part, or from a control frame, but the protocol's own state can.
-import { arrayFrom, listOf } from '../../node/realm';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
+import { arrayFrom, listOf } from '../../node/realm';
 import { symbolField } from '../../node/symbol-field';
 
 const HTTP2_CLIENT = 1;

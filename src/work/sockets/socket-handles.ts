@@ -1,6 +1,6 @@
 // What Node keeps of a socket or a pipe, and the addresses of its two ends.
-import { without } from '../../node/realm';
 import { nodeGlobal } from '../../node/modules';
+import { without } from '../../node/realm';
 import { publicObjectOf } from '../../node/symbol-field';
 
 export interface Address {

@@ -1,18 +1,18 @@
 // Decides which sockets and servers get a note: those that the test file opens, or takes over.
 import type { Cancel } from '../../core';
-import { ownerOfListeners } from '../../node/hook/code-owner';
 import { unlessFaulty } from '../../node/faults';
+import { ownerOfListeners } from '../../node/hook/code-owner';
 import type { Notes } from '../../node/hook/notes';
 import { ownership } from '../../node/hook/ownership';
 import { OwnSet } from '../../node/realm';
 import { ChildNote } from '../resources/children';
+import type { Note } from '../resources/work';
 import { Connections } from './connections';
 import { ForeignSockets } from './foreign-sockets';
 import { closingServersOf, ServerNote, type ClosingServer } from './servers';
 import { isNative, isStandardStream, openHandles } from './socket-handles';
 import type { NodeSocket, SocketHandle } from './socket-handles';
 import { noteConnect, noteSocket, SocketNote } from './sockets';
-import type { Note } from '../resources/work';
 
 export function isSocketType(type: string): boolean {
   return type === 'TCPWRAP' || type === 'PIPEWRAP' || type === 'TLSWRAP';

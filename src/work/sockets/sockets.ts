@@ -2,13 +2,13 @@
 import { ignore, type Cancel } from '../../core';
 import { OwnWeakMap, OwnWeakRef } from '../../node/realm';
 import { publicObjectOf } from '../../node/symbol-field';
-import { exchangeOn, isReceivingAgainstTime, type ProtocolSocket } from './protocols';
 import { isClosed } from '../resources/requests';
 import { Silence } from '../resources/silence';
+import type { GuessedWork, KnownWork, Note } from '../resources/work';
+import { exchangeOn, isReceivingAgainstTime, type ProtocolSocket } from './protocols';
 import { endsOf, isStandardStream } from './socket-handles';
 import type { Address, Ends, NodeSocket, SocketHandle } from './socket-handles';
 import { Traffic } from './traffic';
-import type { GuessedWork, KnownWork, Note } from '../resources/work';
 
 const notes = new OwnWeakMap<object, SocketNote>();
 
