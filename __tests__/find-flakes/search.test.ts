@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import type { Point, Stalls } from '../../src/find-flakes/probe/trial';
-import { search } from '../../src/find-flakes/search';
+import { candidates, search } from '../../src/find-flakes/search';
 
 const pointsOf = (count: number) =>
   Array.from({ length: count }, (_, n): Point => `set a.js:${n} #1`);
 
 function run(points: Point[], fails: (stalls: Stalls) => boolean) {
-  const steps = search(points, 100);
+  const steps = search(candidates(points, 100));
   let [tries, next] = [0, steps.next(false)];
   for (; !next.done; tries++) next = steps.next(fails(next.value));
   return { found: next.value, tries };
@@ -45,4 +45,10 @@ test.each([
   [500, 11],
 ])('a sound test with %i points takes %i runs', (count, tries) => {
   expect(run(pointsOf(count), () => false)).toEqual({ found: undefined, tries });
+});
+
+test('a second search goes on where the first has ended', () => {
+  const untried = candidates(pointsOf(2), 100);
+  const firstTry = () => search(untried).next(false).value?.at;
+  expect([firstTry(), firstTry()]).toEqual([['set a.js:0 #1'], ['set a.js:1 #1']]);
 });

@@ -20,7 +20,7 @@ import { traceSetters } from '../../src/work/resources/timer-setter';
 import type { Work } from '../../src/work/resources/work';
 import { after, soon } from '../../src/node/wall-time';
 import { realSleep, realTurn, socketPair, stall } from '../support/helpers';
-import { ECHO, EXIT, socketPath } from '../support/programs';
+import { ECHO, EXIT, exitAfter, socketPath } from '../support/programs';
 
 function describeWork(work: Work) {
   if (work.kind === 'timer') return `${work.state}: ${work.name}`;
@@ -29,7 +29,7 @@ function describeWork(work: Work) {
     work.canPush && 'pushes',
     work.hasOwnClock && 'remote',
   ];
-  return `${marks.filter(Boolean).join(' ')}: ${work.name.replace(/:\d+$|(?<=to )\/.*/, '')}`;
+  return `${marks.filter(Boolean).join(' ')}: ${work.name.replace(/:\d+$|(?<=to )[\\/].*/, '')}`;
 }
 
 let before: object[];
@@ -216,12 +216,14 @@ test("a child's pipes: a request on its input is answered on its output", async 
 });
 
 test('a socket from before the import counts only once it writes', async () => {
-  const child = spawn(...ECHO, { stdio: ['pipe', 'ignore', 'ignore'] });
-  child.stdin.write('old');
+  const child = spawn(...exitAfter(60_000), { stdio: ['pipe', 'ignore', 'ignore'] });
+  // On Windows a write takes a turn.
+  await new Promise((written) => child.stdin.write('old', written));
   const recorder = new Recorder(() => {});
   const stop = recorder.start();
   const states = [seen(recorder), (child.stdin.write('new'), seen(recorder))];
   stop();
+  child.stdin.on('error', () => {});
   child.kill();
   await once(child, 'close');
   expect(states).toEqual([[], [expect.stringMatching(/pushes remote: a pipe/)]]);

@@ -6,7 +6,7 @@ import type { WallMs } from '../core';
 import type { Flake, FromRunner } from './messages';
 import { parsePoint, type Stalls } from './probe/trial';
 import { patternFor, PROBE } from './replay';
-import { search } from './search';
+import { candidates, search } from './search';
 import { FileError, RunError, type Outcomes, type WorkerProcess } from './worker-process';
 
 const STEADY_TIME = join(__dirname, 'steady-time.js');
@@ -26,6 +26,7 @@ export interface TestFile {
 
 export class FileSearch {
   private wasSlow = false;
+  private readonly confirmed = new Map<string, Stalls>();
 
   constructor(
     private readonly file: TestFile,
@@ -37,7 +38,18 @@ export class FileSearch {
   async run(): Promise<void> {
     try {
       const { time, outcomes } = await this.runAsItIs();
-      await this.confirm(await this.searchAll(outcomes, time));
+      const untried = new Map(
+        [...outcomes].map(([test, { trace }]) => [
+          test,
+          candidates(trace?.points ?? [], this.maxStall),
+        ]),
+      );
+      // Skipped time may fail a test where real timers don't, and its search then goes on.
+      while (untried.size > 0) {
+        const unconfirmed = await this.confirm(await this.searchAll(untried, time));
+        for (const test of untried.keys()) if (!unconfirmed.includes(test)) untried.delete(test);
+      }
+      await this.trySteadyTime();
     } catch (error) {
       if (!(error instanceof RunError)) throw error;
       this.tell({ kind: 'unsearched', aside: { file: this.file.path, reason: error.message } });
@@ -70,11 +82,12 @@ export class FileSearch {
   }
 
   /** Each run of the file makes the next try of every search that is still going on. */
-  private async searchAll(outcomes: Outcomes, time: Time): Promise<Map<string, Stalls>> {
+  private async searchAll(
+    untried: Map<string, Stalls[]>,
+    time: Time,
+  ): Promise<Map<string, Stalls>> {
     const found = new Map<string, Stalls>();
-    const searches = new Map(
-      [...outcomes].map(([test, { trace }]) => [test, search(trace?.points ?? [], this.maxStall)]),
-    );
+    const searches = new Map([...untried].map(([test, stalls]) => [test, search(stalls)]));
     for (let latest: Outcomes = new Map(); searches.size > 0;) {
       const tries = new Map<string, Stalls>();
       for (const [test, steps] of searches) {
@@ -87,17 +100,14 @@ export class FileSearch {
     return found;
   }
 
-  private async confirm(suspects: Map<string, Stalls>): Promise<void> {
-    const confirmed = new Map<string, Stalls>();
-    const report = (flake: Flake): void => {
-      confirmed.set(flake.test, flake.stalls);
-      this.tell({ kind: 'flaky', flake });
-    };
+  /** Gives the tests that their stalls did not fail on real timers. */
+  private async confirm(suspects: Map<string, Stalls>): Promise<string[]> {
+    const unconfirmed: string[] = [];
     const failingAlone: Flake[] = [];
     for (const [test, stalls] of suspects) {
       const flake = await this.failAlone(test, stalls);
-      if (!flake) continue;
-      if (await this.passesAlone(test, 'real')) report(flake);
+      if (!flake) unconfirmed.push(test);
+      else if (await this.passesAlone(test, 'real')) this.report(flake);
       else if (await this.passesAlone(test, 'skipped')) failingAlone.push(flake);
       else
         this.tell({
@@ -105,9 +115,18 @@ export class FileSearch {
           aside: { file: this.file.path, test, reason: NEEDS_EARLIER },
         });
     }
-    (await this.confirmInFile(failingAlone)).forEach(report);
-    if (confirmed.size === 0) return;
-    for (const [test, { failure }] of await this.runTests('steady', confirmed)) {
+    for (const flake of await this.confirmInFile(failingAlone)) this.report(flake);
+    return unconfirmed;
+  }
+
+  private report(flake: Flake): void {
+    this.confirmed.set(flake.test, flake.stalls);
+    this.tell({ kind: 'flaky', flake });
+  }
+
+  private async trySteadyTime(): Promise<void> {
+    if (this.confirmed.size === 0) return;
+    for (const [test, { failure }] of await this.runTests('steady', this.confirmed)) {
       this.tell({ kind: 'steady', file: this.file.path, test, isCured: !failure });
     }
   }
@@ -115,7 +134,7 @@ export class FileSearch {
   private async failAlone(test: string, { at, ms }: Stalls): Promise<Flake | undefined> {
     const { path: file, config } = this.file;
     const withMargin = Math.min(Math.ceil(ms + MARGIN_SHARE * this.maxStall), this.maxStall);
-    for (const length of new Set([withMargin, this.maxStall, ms])) {
+    for (const length of new Set([withMargin, this.maxStall])) {
       const stalls = { at, ms: length };
       const { failure, trace } =
         (await this.runTests('real', new Map([[test, stalls]]))).get(test) ?? {};

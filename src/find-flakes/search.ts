@@ -16,9 +16,10 @@ const HALVINGS = 3;
 /** It yields what to try, and is told whether the test has failed. */
 export type Search<T> = Generator<Stalls, T, boolean>;
 
-/** Gives the fewest and shortest stalls that it has found to fail the test. */
-export function* search(points: readonly Point[], maxStall: WallMs): Search<Stalls | undefined> {
-  for (const { at: all, ms } of candidates(points, maxStall)) {
+/** Gives the fewest and shortest stalls that fail the test. What it has not tried by then stays in `untried`. */
+export function* search(untried: Stalls[]): Search<Stalls | undefined> {
+  for (let next = untried.shift(); next; next = untried.shift()) {
+    const { at: all, ms } = next;
     if (!(yield { at: all, ms })) continue;
     const at = yield* fewest(all, ms);
     if (at.length <= MOST_STALLS) return { at, ms: yield* shortest(at, ms) };
@@ -26,7 +27,7 @@ export function* search(points: readonly Point[], maxStall: WallMs): Search<Stal
   return undefined;
 }
 
-function candidates(points: readonly Point[], maxStall: WallMs): Stalls[] {
+export function candidates(points: readonly Point[], maxStall: WallMs): Stalls[] {
   const sparse = Array.from({ length: SPARSE_RUNS }, (_, run) => ({
     at: points.filter((_, index) => index % SPARSE_RUNS === run),
     ms: maxStall,

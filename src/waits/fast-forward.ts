@@ -10,6 +10,7 @@ import {
 } from '../core';
 import { mustBe, numberCheck, outcomeOf, step } from '../core';
 import type { Cancel, Settings, WaitOptions, WallMs } from '../core';
+import { findInstalledTimers } from '../fake-clock/adapters/installed';
 import { defaults, withDefaults } from '../jest/defaults';
 import { asHints, jumpHints, realTimerHint } from '../jest/report/hints';
 import { stillPending } from '../jest/report/pending';
@@ -150,7 +151,9 @@ function explain(clock: WaitClock, settings: Settings): { report: string[] } {
 }
 
 function timerHints(clock: WaitClock, settings: Settings): string[] {
-  if (clock.wasFake || lineSlot.line) return realTimerHint({ clock, settings });
+  // A setup line skips nothing while fake timers are installed.
+  if (clock.wasFake || (lineSlot.line && !findInstalledTimers()))
+    return realTimerHint({ clock, settings });
   return asHints([
     settings.advanceTimers
       ? 'fake timers are off, so no time was skipped. Call jest.useFakeTimers() before the timers are set.'

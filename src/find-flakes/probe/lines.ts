@@ -33,10 +33,12 @@ export function currentLine(): Line | undefined {
   const frames = callStack();
   const callers = frames.filter((frame) => isProgramFrame(frame) && !isRunnerFrame(frame));
   const users = callers.filter((frame) => !isLibraryFrame(frame));
+  const inTest = users.filter((frame) => fileOf(frame) === testPath && !frame.isAsync());
   // Past a helper such as `sleep`, to the test's call of it.
-  const inTest = users.filter((frame) => fileOf(frame) === testPath && !frame.isAsync()).at(-1);
-  const isSleep = !!inTest && isSleeping(frames);
-  const frame = (isSleep ? inTest : users[0]) ?? callers[0];
+  const sleeper = isInUsersPromise(frames) ? inTest.at(-1) : undefined;
+  const frame = sleeper ?? users[0] ?? callers[0];
+  const isNodesSleep = frames.some((each) => fileOf(each) === 'node:timers/promises');
+  const isSleep = !!sleeper || (isNodesSleep && frame === inTest[0]);
   return frame && { place: relativePlace(frame), isUsers: !isLibraryFrame(frame), isSleep };
 }
 
@@ -50,13 +52,11 @@ function isProgramFrame(frame: Frame): boolean {
   return hasFile(frame) && !isNodeFrame(frame) && !isOwnFrame(frame);
 }
 
-/** The timer is set by a promise's executor: the user's own, or that of `node:timers/promises`. */
-function isSleeping(frames: Frame[]): boolean {
-  const promise = frames.findIndex(isNewPromiseFrame);
-  const [executor, ...between] = frames.slice(0, promise).reverse();
-  const isUsers = (frame: Frame): boolean => isProgramFrame(frame) && !isLibraryFrame(frame);
-  const isDirect = promise > 0 && !!executor && isUsers(executor) && !between.some(isUsers);
-  return isDirect || frames.some((frame) => fileOf(frame) === 'node:timers/promises');
+/** Whether the innermost of the user's frames is a promise's executor. */
+function isInUsersPromise(frames: Frame[]): boolean {
+  const own = frames.findIndex((frame) => isProgramFrame(frame) && !isLibraryFrame(frame));
+  const caller = frames[own + 1];
+  return own >= 0 && !!caller && isNewPromiseFrame(caller);
 }
 
 function relativePlace(frame: Frame): string {
