@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { ScriptTarget, transpileModule } from 'typescript';
 import { waitFor, waitUntil } from '../../src';
 import { otherProcess } from '../support/other-process';
 import { testOnPosix } from '../support/programs';
@@ -135,6 +136,56 @@ describeOnLatestJest((home) => {
       status: 0,
       flaky: [],
     });
+  });
+
+  test("the remedy is a sleep of the test's own, past helpers and what a compiler makes of them", () => {
+    const { outputText, sourceMapText } = transpileModule(
+      `const { load, inWrapper } = require('./product');
+      async function sleep(ms) { return new Promise((done) => setTimeout(done, ms)); }
+      test('past a helper', async () => {
+        const onDone = load(() => sleep(20));
+        await inWrapper(() => sleep(400));
+        expect(onDone).toHaveBeenCalled();
+      });
+      test('a slow stub is no sleep', async () => {
+        const end = Date.now() + 400;
+        const stub = () => sleep(20);
+        await new Promise((done) => load(stub).mockImplementation(done));
+        require('assert').ok(Date.now() < end);
+      });`,
+      { fileName: 'a.js', compilerOptions: { target: ScriptTarget.ES2015, sourceMap: true } },
+    );
+    const files = {
+      'a.test.js': '',
+      'compiled.js': `exports.process = () => (${JSON.stringify({ code: outputText, map: { ...JSON.parse(sourceMapText!), sources: ['a.test.js'] } })});`,
+      'product.js': `exports.inWrapper = (run) => run();
+        exports.load = (fetch) => {
+          const onDone = jest.fn();
+          fetch().then(() => new Promise((done) => setTimeout(done, 20))).then(onDone);
+          return onDone;
+        };`,
+    };
+    const suite = suiteOn(home, files, { transform: { 'a.test.js': '<rootDir>/compiled.js' } });
+    const sleeps = suite.findFlakes().flaky.map(({ test, sleep }) => [test, sleep]);
+    expect(Object.fromEntries(sleeps)).toEqual({
+      'past a helper': 'a.test.js:5',
+      'a slow stub is no sleep': null,
+    });
+  });
+
+  test('a test that fails by what a flaky one leaves behind is named beside that one', () => {
+    const source = `let isOnline = true;
+      test('races', () => {
+        isOnline = false;
+        const expiresAt = Date.now() + 300;
+        expect(Date.now()).toBeLessThan(expiresAt);
+        isOnline = true;
+      });
+      test('follows', () => expect(isOnline).toBe(true));
+      ${SOUND}`;
+    const { flaky, stdout } = suiteOn(home, { 'a.test.js': source }).findFlakes();
+    expect(flaky).toMatchObject([{ test: 'races', alsoFails: ['follows'] }]);
+    expect(stdout).toMatch(/also fails:\n {4}follows\n/);
   });
 
   test('in an ES module', () => {

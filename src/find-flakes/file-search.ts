@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import type { Config } from '@jest/types';
 import type { WallMs } from '../core';
-import type { Flake, FromRunner } from './messages';
+import type { Flake, FromRunner, MoreOnFlake } from './messages';
 import { parsePoint, type Stalls } from './probe/trial';
 import { patternFor, PROBE } from './replay';
 import { candidates, search } from './search';
@@ -49,7 +49,10 @@ export class FileSearch {
         const unconfirmed = await this.confirm(await this.searchAll(untried, time));
         for (const test of untried.keys()) if (!unconfirmed.includes(test)) untried.delete(test);
       }
-      await this.trySteadyTime();
+      if (this.confirmed.size > 0) {
+        await this.trySteadyTime();
+        await this.findFollowers([...outcomes.keys()], time);
+      }
     } catch (error) {
       if (!(error instanceof RunError)) throw error;
       this.tell({ kind: 'unsearched', aside: { file: this.file.path, reason: error.message } });
@@ -125,10 +128,36 @@ export class FileSearch {
   }
 
   private async trySteadyTime(): Promise<void> {
-    if (this.confirmed.size === 0) return;
     for (const [test, { failure }] of await this.runTests('steady', this.confirmed)) {
-      this.tell({ kind: 'steady', file: this.file.path, test, isCured: !failure });
+      this.tellMore(test, { isCuredBySteadyTime: !failure });
     }
+  }
+
+  /** A test that fails halfway may leave a mock or a timer behind, which fails later tests. */
+  private async findFollowers(tests: string[], time: Time): Promise<void> {
+    const failingAmong = async (
+      others: string[],
+      flakes: [string, Stalls][],
+    ): Promise<string[]> => {
+      if (others.length === 0) return [];
+      const unstalled = others.map((test): [string, Stalls] => [test, NO_STALL]);
+      const outcomes = await this.runTests(time, new Map([...unstalled, ...flakes]));
+      return others.filter((test) => outcomes.get(test)?.failure);
+    };
+    // One run shows that most files have none.
+    const sound = tests.filter((test) => !this.confirmed.has(test));
+    const suspects = await failingAmong(sound, [...this.confirmed]);
+    for (const [test, stalls] of this.confirmed) {
+      const failing = await failingAmong(suspects, [[test, stalls]]);
+      const failingAnyway = await failingAmong(failing, [[test, NO_STALL]]);
+      const followers = failing.filter((each) => !failingAnyway.includes(each));
+      if (followers.length > 0) this.tellMore(test, { followers });
+    }
+  }
+
+  private tellMore(test: string, more: MoreOnFlake): void {
+    const about = { file: this.file.path, project: this.file.config.displayName?.name, test };
+    this.tell({ kind: 'more', about, more });
   }
 
   private async failAlone(test: string, { at, ms }: Stalls): Promise<Flake | undefined> {

@@ -41,12 +41,13 @@ export class Findings {
         this.flaky.push(message.flake);
         this.flaky.sort((a, b) => a.stalls.ms - b.stalls.ms || a.file.localeCompare(b.file));
         break;
-      case 'steady':
-        for (const flake of this.flaky) {
-          const isSame = flake.file === message.file && flake.test === message.test;
-          if (isSame) flake.isCuredBySteadyTime ??= message.isCured;
-        }
+      case 'more': {
+        const { file, project, test } = message.about;
+        const isIt = (flake: Flake): boolean =>
+          flake.file === file && flake.project === project && flake.test === test;
+        for (const flake of this.flaky.filter(isIt)) Object.assign(flake, message.more);
         break;
+      }
       case 'failing':
       case 'unsearched':
         this[message.kind].push(message.aside);
@@ -95,6 +96,7 @@ export class Findings {
       failedAt: failedAt(flake) ?? null,
       sleep: sleepToReplace(flake) ?? null,
       curedBySteadyTime: flake.isCuredBySteadyTime ?? null,
+      alsoFails: flake.followers ?? [],
     }));
     const json = {
       flaky,
@@ -105,7 +107,7 @@ export class Findings {
   }
 
   private describe(flake: Flake): string {
-    const { file, test, failure, stalls, places, isCuredBySteadyTime } = flake;
+    const { file, test, failure, stalls, places, isCuredBySteadyTime, followers = [] } = flake;
     const [line, sleep] = [failedAt(flake), sleepToReplace(flake)];
     const remedies = [
       ...(sleep
@@ -123,6 +125,8 @@ export class Findings {
       `  Stall:  ${stalls.ms} ms ${places.map(({ kind, place }) => `${EVENTS[kind]} ${place}`).join(', and ')}`,
       `  Replay: ${this.replay(flake)}`,
       ...(remedies.length > 0 ? [`  Remedy: ${remedies.join(' ')}`] : []),
+      ...(followers.length > 0 ? ['  What it leaves behind when it fails also fails:'] : []),
+      ...followers.map((follower) => `    ${onOneLine(follower)}`),
     ].join('\n');
   }
 
@@ -136,9 +140,11 @@ function shorten(path: string): string {
 }
 
 function titleOf(file: string, test: string | undefined): string {
-  return [shorten(file), ...(test === undefined ? [] : [test])]
-    .join(' › ')
-    .replace(/\p{Cc}+/gu, ' ');
+  return onOneLine([shorten(file), ...(test === undefined ? [] : [test])].join(' › '));
+}
+
+function onOneLine(name: string): string {
+  return name.replace(/\p{Cc}+/gu, ' ');
 }
 
 function gistOf(failure: string): string[] {

@@ -34,7 +34,14 @@ export type FromWorker =
       readonly isSpent: boolean;
     };
 
-export interface Flake {
+/** What is found out after a flaky test has been reported. Each is unset until then. */
+export interface MoreOnFlake {
+  readonly isCuredBySteadyTime?: boolean;
+  /** The later tests of its file that fail once it has. */
+  readonly followers?: string[];
+}
+
+export interface Flake extends MoreOnFlake {
   readonly file: string;
   readonly test: string;
   readonly failure: string;
@@ -42,8 +49,6 @@ export interface Flake {
   readonly places: { kind: PointKind; place: string }[];
   /** The lines of the test file whose sleeps had ended when it failed. */
   readonly sleeps: string[];
-  /** Unset until that has been tried. */
-  isCuredBySteadyTime?: boolean;
   readonly setupFiles: readonly string[];
   readonly project: string | undefined;
 }
@@ -60,10 +65,9 @@ export type FromRunner =
   | { readonly kind: 'ran'; readonly tests: number }
   | { readonly kind: 'flaky'; readonly flake: Flake }
   | {
-      readonly kind: 'steady';
-      readonly file: string;
-      readonly test: string;
-      readonly isCured: boolean;
+      readonly kind: 'more';
+      readonly about: Pick<Flake, 'file' | 'project' | 'test'>;
+      readonly more: MoreOnFlake;
     }
   | { readonly kind: 'failing' | 'unsearched'; readonly aside: Aside }
   | { readonly kind: 'slow' | 'done'; readonly file: string };
