@@ -312,7 +312,7 @@ describe("beside Node's own timers", () => {
     const options = { duration: HOUR, realTimeout: 0, advanceTimers: 'realTime' } as const;
     await expect(
       consistently(() => expect(timedOut).not.toHaveBeenCalled(), options),
-    ).rejects.toThrow('not.toHaveBeenCalled');
+    ).rejects.toThrow('Received number of calls');
   });
 });
 

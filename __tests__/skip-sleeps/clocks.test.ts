@@ -14,7 +14,7 @@ const utc = new Intl.DateTimeFormat('en', {
   timeStyle: 'long',
 });
 const parse = (text: string) => Date.parse(text.replace(' at', '').replace(/\s/g, ' '));
-const realDate = () => Number(execFileSync(process.execPath, ['-p', 'Date.now()']));
+const realDate = () => Number(execFileSync(process.execPath, ['-p', 'String(Date.now())']));
 
 const DATES: Record<string, () => number> = {
   'Date.now': () => Date.now(),

@@ -13,7 +13,9 @@ describe.each(HOLDS)('after a stall, %s', (_, hold) => {
     const send = jest.fn();
     setImmediate(stall, 120);
     setTimeout(send, 40);
-    await expect(hold(() => expect(send).not.toHaveBeenCalled(), 80)).rejects.toThrow('not.');
+    await expect(hold(() => expect(send).not.toHaveBeenCalled(), 80)).rejects.toThrow(
+      'Received number of calls',
+    );
   });
 
   test('does not see one that fell due after it', async () => {
@@ -39,7 +41,9 @@ test('an async attempt that is in flight as the time ends is followed by one mor
         .then(send)
         .then(() => nap(40));
   };
-  await expect(consistently(check, { duration: 60, interval: 1 })).rejects.toThrow('not.');
+  await expect(consistently(check, { duration: 60, interval: 1 })).rejects.toThrow(
+    'Received number of calls',
+  );
 });
 
 describe('after an attempt that blocks the process for 80 ms', () => {

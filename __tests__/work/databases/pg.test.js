@@ -63,7 +63,7 @@ describe.each([
       60_000,
     );
     const held = consistently(() => expect(saved).not.toHaveBeenCalled(), { duration: 90_000 });
-    await expect(held).rejects.toThrow('not.toHaveBeenCalled');
+    await expect(held).rejects.toThrow('Received number of calls');
   });
 
   test('a query too slow to wait for is named in the report', async () => {

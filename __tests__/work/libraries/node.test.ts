@@ -73,7 +73,7 @@ describe.each([false, true])('legacy timers: %s', (legacyFakeTimers) => {
       setInterval(() => {}, 1000);
       void work().then(then);
       const held = consistently(() => expect(then).not.toHaveBeenCalled(), { duration: 30_000 });
-      await expect(held).rejects.toThrow('not.toHaveBeenCalled');
+      await expect(held).rejects.toThrow('Received number of calls');
     });
   });
 

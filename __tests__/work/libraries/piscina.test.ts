@@ -48,7 +48,7 @@ describe('a warm pool', () => {
         duration: 30_000,
         realTimeout: 0,
       });
-      await expect(held).rejects.toThrow('not.toHaveBeenCalled');
+      await expect(held).rejects.toThrow('Received number of calls');
     });
 
     test('holds nothing while idle', async () => {
