@@ -102,10 +102,12 @@ async function play({ phases, wait, target, lastsUntil }: Program, isFake: boole
     wait === 'consistently'
       ? consistently(() => !isReached(), { duration: limit })
       : waitFor(isReached, { timeout: limit, interval: wait === 'fixed' ? 25 : undefined });
+  const startedAfter = realNow() - start;
   const [{ status }] = await Promise.allSettled([waiting]);
   if (!isFake) slowest = Math.max(slowest, realNow() - start - limit);
   await waitFor(() => running === 0);
-  fc.pre(slowest < GAP / 2);
+  // The wait ends a quarter of a gap before a timer, which a late start would let in.
+  fc.pre(slowest < GAP / 2 && startedAfter < GAP / 5);
   return { status, events };
 }
 
